@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.22)
+
+file(STRINGS python/mimo_harq/version.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(gr-mimo_harq VERSION ${version} LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+endif()
+
+# The usual place for a module is beside GNU Radio, where Python and GRC find it unaided.
+if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT AND NOT SKBUILD)
+    find_program(GNURADIO_CONFIG_INFO gnuradio-config-info REQUIRED)
+    execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --prefix
+                    OUTPUT_VARIABLE radio_prefix OUTPUT_STRIP_TRAILING_WHITESPACE)
+    set(CMAKE_INSTALL_PREFIX ${radio_prefix} CACHE PATH "Install prefix" FORCE)
+endif()
+
+# This also names the Python that GNU Radio was built for, which may not be the first on PATH.
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(hwy 1.0 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq)
+include(GNUInstallDirs)
+
+# Without the range check that the C standard asks of every complex product.
+add_compile_options(-Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno)
+
+add_subdirectory(lib)
+add_subdirectory(python)
+add_subdirectory(grc)
+if(NOT SKBUILD)
+    add_subdirectory(apps)
+    install(DIRECTORY include/gnuradio TYPE INCLUDE)
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mimo_harq)
+endif()

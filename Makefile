@@ -1,0 +1,52 @@
+# The distribution's interpreter is the one that sees GNU Radio.
+PYTHON ?= /usr/bin/python3
+PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
+	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev python3-dev python3-venv \
+	python3-numpy python3-scipy python3-zmq python3-click python3-rich
+BIN := .venv/bin
+# Lets ccache share objects between clones and with wheel builds.
+export CCACHE_BASEDIR := $(CURDIR)
+export CCACHE_NOHASHDIR := 1
+
+.PHONY: build packages demo test lint format clean
+
+build: $(BIN)/python | packages
+	@test -e build/build.ninja || cmake -S . -B build -G Ninja --log-level=WARNING -Wno-dev \
+		"-DCMAKE_INSTALL_PREFIX=$(CURDIR)/.venv" "-DMIMO_HARQ_PYTHON=$(CURDIR)/$(BIN)/python" \
+		-DCMAKE_INSTALL_MESSAGE=NEVER
+	@cmake --build build --parallel $$(nproc)
+	@rm -rf .venv/lib/python3*/site-packages/gnuradio/mimo_harq .venv/share/gnuradio
+	@cmake --install build >/dev/null
+
+packages:
+	@tools/install-packages $(PACKAGES)
+
+$(BIN)/python: | packages
+	$(PYTHON) -m venv --system-site-packages .venv
+
+.venv/dev-tools: requirements-dev.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	@touch $@
+
+demo: build
+	@tools/demo
+
+test: build .venv/dev-tools
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+CXX_FILES = $(shell find include lib python -name '*.cc' -o -name '*.h')
+
+lint: build .venv/dev-tools
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	@$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+	tools/tidy
+
+format: .venv/dev-tools
+	$(BIN)/ruff check --quiet --select I --fix
+	$(BIN)/ruff format
+	@$(BIN)/clang-format -i $(CXX_FILES)
+
+clean:
+	rm -rf build .venv

@@ -1,0 +1,6 @@
+file(GLOB definitions CONFIGURE_DEPENDS *.yml)
+if(SKBUILD)
+    install(FILES ${definitions} DESTINATION ${SKBUILD_DATA_DIR}/share/gnuradio/grc/blocks)
+else()
+    install(FILES ${definitions} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+endif()

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/record.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+#include <stdexcept>
+#include <utility>
+
+namespace gr::mimo_harq {
+
+inline io_signature::sptr antenna_streams(int antennas)
+{
+    return io_signature::make(antennas, antennas, antennas > 0 ? sizeof(gr_complex) : 0);
+}
+
+/// A block with one message input that carries records of one type.
+template <class Record>
+class RecordBlock : public block {
+protected:
+    RecordBlock(const std::string& name, const char* port, int output_streams)
+        : block(name, antenna_streams(0), antenna_streams(output_streams)), port_(pmt::mp(port))
+    {
+        message_port_register_in(port_);
+        set_msg_handler(port_, [this](const pmt::pmt_t& message) { receive(message); });
+        // The scheduler may read "done" ahead of the last records.
+        set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& done) {
+            while (const pmt::pmt_t message = delete_head_nowait(port_)) {
+                receive(message);
+            }
+            system_handler(done);
+        });
+    }
+
+    virtual void handle(std::shared_ptr<Record> record) = 0;
+
+private:
+    void receive(const pmt::pmt_t& message)
+    {
+        try {
+            auto record = from_message<Record>(message);
+            if (!record) {
+                throw std::invalid_argument(
+                    "this port takes only the output of the block before it in the link");
+            }
+            handle(std::move(record));
+        } catch (const std::invalid_argument& fault) {
+            if (!std::exchange(complained_, true)) {
+                d_logger->error(std::string("dropping messages: ") + fault.what());
+            }
+        }
+    }
+
+    pmt::pmt_t port_;
+    bool complained_ = false;
+};
+
+} // namespace gr::mimo_harq

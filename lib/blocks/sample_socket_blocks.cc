@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// gr-zeromq's stream blocks would do but for three things: they hold a burst back until a poll
+// times out, which sets the HARQ round trip; before 3.10.6 they cannot choose which end binds;
+// and they do not pass on the end of a stream.
+#include "blocks/record_block.h"
+#include "blocks/stream_pointers.h"
+#include "support/require.h"
+
+#include <gnuradio/mimo_harq/blocks.h>
+
+#include <gnuradio/block_detail.h>
+#include <zmq.hpp>
+
+namespace gr::mimo_harq {
+namespace {
+
+constexpr int kMaxMessageSamples = 1 << 15;
+constexpr int64_t kMaxMessageBytes = 8 << 20;
+constexpr int kQueuedMessages = 16;
+/// How often a waiting block looks whether the flowgraph has been stopped.
+constexpr int kWaitMs = 50;
+constexpr int kLingerMs = 500;
+
+class SocketBlock : public SampleSocketBlock {
+public:
+    std::string endpoint() const override { return socket_.get(zmq::sockopt::last_endpoint); }
+
+protected:
+    SocketBlock(const char* name, int inputs, int outputs, const std::string& address, bool bind)
+        : SampleSocketBlock(name, antenna_streams(inputs), antenna_streams(outputs)),
+          socket_(context_, inputs > 0 ? zmq::socket_type::push : zmq::socket_type::pull)
+    {
+        socket_.set(zmq::sockopt::linger, 0);
+        socket_.set(zmq::sockopt::sndhwm, kQueuedMessages);
+        socket_.set(zmq::sockopt::rcvhwm, kQueuedMessages);
+        socket_.set(zmq::sockopt::sndtimeo, kWaitMs);
+        socket_.set(zmq::sockopt::rcvtimeo, kWaitMs);
+        socket_.set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
+        try {
+            bind ? socket_.bind(address) : socket_.connect(address);
+        } catch (const zmq::error_t& error) {
+            throw std::invalid_argument(std::string(bind ? "cannot bind " : "cannot connect to ") +
+                                        address + ": " + error.what());
+        }
+    }
+
+    /// False if the wait ran out or a signal cut it short.
+    template <class Operation>
+    static bool attempt(Operation operation)
+    {
+        try {
+            return operation().has_value();
+        } catch (const zmq::error_t& error) {
+            if (error.num() != EINTR) {
+                throw;
+            }
+            return false;
+        }
+    }
+
+    zmq::socket_t& socket() { return socket_; }
+
+private:
+    zmq::context_t context_;
+    zmq::socket_t socket_;
+};
+
+class SampleSink : public SocketBlock {
+public:
+    SampleSink(int antennas, const std::string& address, bool bind)
+        : SocketBlock("sample_sink", antennas, 0, address, bind)
+    {
+    }
+
+    void forecast(int /*outputs*/, gr_vector_int& required) override
+    {
+        std::ranges::fill(required, 1);
+    }
+
+    int general_work(int /*room*/, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& /*outputs*/) override
+    {
+        const int count = std::min(std::ranges::min(available), kMaxMessageSamples);
+        const std::size_t antennas = inputs.size();
+        zmq::message_t message(count * antennas * sizeof(Sample));
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
+            const auto* in = static_cast<const Sample*>(inputs[antenna]);
+            auto* out = message.data<char>() + antenna * sizeof(Sample);
+            for (int i = 0; i < count; ++i) {
+                std::memcpy(out + i * antennas * sizeof(Sample), in + i, sizeof(Sample));
+            }
+        }
+        if (attempt([&] { return socket().send(message, zmq::send_flags::none); })) {
+            consume_each(count);
+        }
+        return 0;
+    }
+
+    bool stop() override
+    {
+        // Only a stream that ran to its end is marked: after an abort the peer waits for a restart.
+        if (detail() && detail()->done()) {
+            socket().set(zmq::sockopt::linger, kLingerMs);
+            socket().set(zmq::sockopt::sndtimeo, kLingerMs);
+            attempt([&] { return socket().send(zmq::message_t(), zmq::send_flags::none); });
+        }
+        return true;
+    }
+};
+
+class SampleSource : public SocketBlock {
+public:
+    SampleSource(int antennas, const std::string& address, bool bind)
+        : SocketBlock("sample_source", 0, antennas, address, bind)
+    {
+        reserve_output(*this);
+        // The wait happens in the socket.
+        set_blkd_input_timer_value(0);
+    }
+
+    int general_work(int room, gr_vector_int& /*available*/, gr_vector_const_void_star& /*inputs*/,
+                     gr_vector_void_star& outputs) override
+    {
+        const std::size_t item_bytes = outputs.size() * sizeof(Sample);
+        if (read_bytes_ == message_.size()) {
+            const bool received = attempt([&] { return socket().recv(message_); });
+            read_bytes_ = received ? 0 : message_.size();
+            if (!received) {
+                return 0;
+            }
+            if (message_.empty()) {
+                return WORK_DONE;
+            }
+            if (message_.size() % item_bytes != 0) {
+                d_logger->error("the peer does not send " + std::to_string(outputs.size()) +
+                                " antennas of complex float samples");
+                return WORK_DONE;
+            }
+        }
+        const int count =
+            std::min(room, static_cast<int>((message_.size() - read_bytes_) / item_bytes));
+        for (std::size_t antenna = 0; antenna < outputs.size(); ++antenna) {
+            const auto* in = message_.data<char>() + read_bytes_ + antenna * sizeof(Sample);
+            auto* out = static_cast<Sample*>(outputs[antenna]);
+            for (int i = 0; i < count; ++i) {
+                std::memcpy(static_cast<void*>(out + i), in + i * item_bytes, sizeof(Sample));
+            }
+        }
+        read_bytes_ += count * item_bytes;
+        return count;
+    }
+
+private:
+    zmq::message_t message_;
+    std::size_t read_bytes_ = 0;
+};
+
+} // namespace
+
+std::shared_ptr<SampleSocketBlock> make_sample_sink(int antennas, const std::string& address,
+                                                    bool bind)
+{
+    require_range("the number of antennas", antennas, 1, kMaxAntennas);
+    return gnuradio::make_block_sptr<SampleSink>(antennas, address, bind);
+}
+
+std::shared_ptr<SampleSocketBlock> make_sample_source(int antennas, const std::string& address,
+                                                      bool bind)
+{
+    require_range("the number of antennas", antennas, 1, kMaxAntennas);
+    return gnuradio::make_block_sptr<SampleSource>(antennas, address, bind);
+}
+
+} // namespace gr::mimo_harq

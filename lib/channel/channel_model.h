@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/channel_kernels.h"
+#include "channel/multipath.h"
+
+namespace gr::mimo_harq {
+
+/// Delay, multipath fading, sample-clock offset, frequency offset and noise, in that order.
+///
+/// Time advances with the samples, in fixed blocks, so a seed fixes the output however the stream
+/// is cut. Up to two blocks of input wait for those that follow.
+class ChannelModel {
+public:
+    explicit ChannelModel(const ChannelSpec& spec);
+
+    int tx_antennas() const { return input_.antennas(); }
+    int rx_antennas() const { return faded_.antennas(); }
+
+    /// Takes up to `count` samples from each transmit antenna and returns how many.
+    int push(std::span<const Sample* const> streams, int count);
+
+    /// Writes up to `count` samples to each receive antenna and returns how many.
+    int pull(std::span<Sample* const> streams, int count);
+
+    /// An upper bound on what pull() can give once `count` more samples are pushed.
+    int most_output_for(int count) const;
+
+private:
+    bool fade_until(int64_t end);
+    bool make_block();
+
+    ChannelSpec spec_;
+    Multipath multipath_;
+    SampleBuffer input_;
+    SampleBuffer faded_;
+    Rows<float> resampling_taps_; ///< [phase]
+    NoiseSource noise_;
+    SymbolRows ramp_;
+    SymbolRows block_;
+    int64_t made_ = 0;
+    int unread_ = 0;
+};
+
+} // namespace gr::mimo_harq

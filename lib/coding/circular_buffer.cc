@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/circular_buffer.h"
+
+#include "coding/qpp.h"
+#include "support/require.h"
+#include "support/table_cache.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+constexpr int kColumns = 32;
+constexpr int kVersions = 4;
+
+/// Table 5.1.4-1 is the reversal of five bits.
+int permuted_column(int column)
+{
+    int reversed = 0;
+    for (int bit = 0; bit < 5; ++bit) {
+        reversed |= ((column >> bit) & 1) << (4 - bit);
+    }
+    return reversed;
+}
+
+} // namespace
+
+CircularBuffer::CircularBuffer(BlockShape shape)
+{
+    require_turbo_block_size(shape.bits);
+    const int stream_bits = shape.bits + 4;
+    const int rows = (stream_bits + kColumns - 1) / kColumns;
+    const int padded = rows * kColumns;
+    // k0 = R (2 ceil(Ncb / 8R) rv + 2), with Ncb = 96 R
+    const int version_step = 24 * rows;
+    for (int step = 0; step < 3 * padded; ++step) {
+        if (step % version_step == 0) {
+            version_starts_.push_back(size());
+        }
+        const int w = (2 * rows + step) % (3 * padded);
+        const int stream = w < padded ? 0 : 1 + (w - padded) % 2;
+        const int k = w < padded ? w : (w - padded) / 2;
+        const int cell = permuted_column(k / rows) + kColumns * (k % rows) + (stream == 2 ? 1 : 0);
+        const int bit = cell % padded - (padded - stream_bits);
+        if (bit >= (stream == 2 ? 0 : shape.filler_bits)) {
+            source_.push_back(static_cast<uint16_t>(stream * stream_bits + bit));
+        }
+    }
+}
+
+int CircularBuffer::start_of(int redundancy_version) const
+{
+    require_range("the redundancy version", redundancy_version, 0, kVersions - 1);
+    return version_starts_[redundancy_version];
+}
+
+std::shared_ptr<const CircularBuffer> circular_buffer(BlockShape shape)
+{
+    static TableCache<BlockShape, CircularBuffer> cache;
+    return cache.get(shape, shape);
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+// The turbo code's block sizes and internal interleaver: TS 36.212 clause 5.1.3.2.3.
+namespace gr::mimo_harq {
+
+constexpr int kMaxBlockBits = 6144;
+
+/// The 188 sizes K, in increasing order.
+std::span<const int> turbo_block_sizes();
+
+/// Throws unless `bits` is one of them.
+void require_turbo_block_size(int bits);
+
+struct QppInterleaver {
+    explicit QppInterleaver(int bits);
+
+    /// Output i is input source[i] = (f1 i + f2 i^2) mod K.
+    std::vector<uint16_t> source;
+};
+
+std::shared_ptr<const QppInterleaver> qpp_interleaver(int bits);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/turbo_decoder.h"
+#include "mimo/constellation.h"
+
+#include <span>
+#include <vector>
+
+// A transport block to constellation symbols and back.
+//
+// CRC, segmentation, turbo code and rate matching follow TS 36.212 clauses 5.1.1 to 5.1.4. Each
+// code block then fills its own run of n symbols, bit i going to bit i / n of symbol i mod n, so
+// that systematic bits take the best-protected places (as in TS 38.212 clause 5.4.2.2).
+namespace gr::mimo_harq {
+
+/// One transmission of a transport block.
+struct Transmission {
+    int bits_per_symbol;
+    int symbols;
+    int buffer_start; ///< in every code block's CircularBuffer
+    uint64_t scrambling_seed;
+};
+
+class TransportEncoder {
+public:
+    /// Writes transmission.symbols symbols, overrunning them.
+    void encode(std::span<const uint8_t> payload, const Transmission& transmission, Symbols out);
+
+    /// The same up to rate matching: the unpacked bits of each code block in turn, unscrambled.
+    std::vector<uint8_t> rate_matched_bits(std::span<const uint8_t> payload,
+                                           const Transmission& transmission);
+
+private:
+    template <class Consumer>
+    void for_each_block(std::span<const uint8_t> payload, const Transmission& transmission,
+                        Consumer consume);
+
+    std::vector<uint8_t> content_;
+    std::vector<uint8_t> block_;
+    std::vector<uint8_t> streams_;
+    std::vector<uint8_t> matched_;
+};
+
+/// All that has been heard of one transport block: a circular buffer of soft bits per code block.
+class SoftBuffer {
+public:
+    /// Sizes the buffer and zeroes it.
+    void reset(int payload_bytes);
+
+    int payload_bytes() const { return payload_bytes_; }
+    std::size_t memory_bytes() const { return bits_.capacity() * sizeof(SoftBit); }
+    SoftBit* block(int index) { return &bits_[index * stride_]; }
+    const SoftBit* block(int index) const { return &bits_[index * stride_]; }
+
+private:
+    std::vector<SoftBit> bits_;
+    std::size_t stride_ = 0;
+    int payload_bytes_ = 0;
+};
+
+class TransportDecoder {
+public:
+    /// Adds a transmission to what `soft` holds: Chase combining and incremental redundancy alike.
+    void combine(Equalised symbols, const Transmission& transmission, SoftBuffer& soft);
+
+    /// True, with `payload` filled, if every CRC holds. Gives up at the first block that fails.
+    bool decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload);
+
+private:
+    TurboDecoder turbo_;
+    Rows<float> llr_;
+    Rows<uint8_t> blocks_;
+    std::vector<DecodeJob> jobs_;
+};
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The constituent code of TS 36.212 clause 5.1.3.2.1: feedback 1 + D^2 + D^3, parity 1 + D + D^3.
+// A state holds the three delay elements, the newest in bit 2.
+namespace gr::mimo_harq::trellis {
+
+constexpr int kStates = 8;
+constexpr int kTailSteps = 3;
+
+/// The input that shifts a zero into the register.
+constexpr int tail_input(int state) { return (state ^ (state >> 1)) & 1; }
+
+constexpr int next_state(int state, int input)
+{
+    return ((input ^ tail_input(state)) << 2) | (state >> 1);
+}
+
+constexpr int parity(int state, int input)
+{
+    return (input ^ tail_input(state) ^ (state >> 2) ^ state) & 1;
+}
+
+/// Where in the output [3][bits + 4] an encoder's tail goes (clause 5.1.3.2.2). `index` counts
+/// its six tail bits, input and parity in turn.
+constexpr int tail_position(int bits, int encoder, int index)
+{
+    return (index % 3) * (bits + 4) + bits + 2 * encoder + index / 3;
+}
+
+} // namespace gr::mimo_harq::trellis

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/turbo_kernel.h"
+
+#include <optional>
+#include <span>
+
+namespace gr::mimo_harq {
+
+constexpr int kMaxTurboIterations = 64;
+
+/// One code block on its way through the decoder.
+struct DecodeJob {
+    const SoftBit* soft;
+    uint8_t* bytes; ///< receives K / 8
+    bool crc_ok = false;
+};
+
+struct DecodeRule {
+    SoftOrder order;
+    int iterations;
+    /// Stop as soon as the block passes this CRC, which is checked after every half iteration.
+    std::optional<Crc24> crc;
+    /// Stop once a whole iteration has changed no decision: for blocks that have no known CRC.
+    bool stop_when_settled = false;
+};
+
+/// Scaled max-log-MAP decoding of the turbo code of TS 36.212, in 16-bit fixed point.
+class TurboDecoder {
+public:
+    /// How many blocks of this size are decoded for the price of one.
+    static int batch_size(int bits);
+
+    /// Decodes up to batch_size() blocks of one shape. All-zero input fails any CRC.
+    void decode(BlockShape shape, const DecodeRule& rule, std::span<DecodeJob> jobs);
+
+private:
+    void load(BlockShape shape, SoftOrder order, std::span<const DecodeJob> jobs);
+    void hand_over_edges(int which);
+    bool check(Crc24 crc, std::span<DecodeJob> jobs);
+    bool settled();
+    void extract(int block, uint8_t* bytes) const;
+
+    std::shared_ptr<const WindowPlan> plan_;
+    TurboState state_;
+    std::array<EdgeMetrics, 2> tail_beta_{};
+    volk::vector<int16_t> earlier_decisions_;
+};
+
+} // namespace gr::mimo_harq

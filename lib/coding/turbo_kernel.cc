@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/turbo_kernel.h"
+
+#include "support/simd_config.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/turbo_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mimo_harq::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using trellis::kStates;
+
+constexpr hn::ScalableTag<int16_t> kWords;
+constexpr std::ptrdiff_t kWidth = hn::MaxLanes(kWords);
+using Words = hn::Vec<decltype(kWords)>;
+
+// The additions wrap rather than saturate, which doubles their rate on x86. A branch adds at most
+// 2 * 255 + 1023 = 1533, states differ by at most 4096 + 2 * 1533, and two steps pass between
+// normalisations, so alpha + gamma + beta stays below 22000.
+constexpr int16_t kExtrinsicLimit = 1023;
+/// 0.75 in Q15: max-log overstates its extrinsic output.
+constexpr int16_t kExtrinsicScale = 24576;
+
+struct Metrics {
+    Words state[kStates];
+};
+
+/// A branch's metric is the sum of the LLRs of those of its two bits that are 1.
+struct Branches {
+    Words input;
+    Words parity;
+    Words both;
+};
+
+HWY_INLINE Words load_row(const int16_t* rows, int row)
+{
+    return hn::Load(kWords, rows + row * kWidth);
+}
+HWY_INLINE void store_row(Words value, int16_t* rows, int row)
+{
+    hn::Store(value, kWords, rows + row * kWidth);
+}
+
+HWY_INLINE Words clip(Words value, int16_t limit)
+{
+    return hn::Min(hn::Max(value, hn::Set(kWords, static_cast<int16_t>(-limit))),
+                   hn::Set(kWords, limit));
+}
+
+/// Lane i of the result is lane source[i] of `value`. Highway 1.0 has this only for wider lanes.
+HWY_INLINE Words permute(Words value, [[maybe_unused]] Words source)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return value;
+#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+    return Words{_mm512_permutexvar_epi16(source.raw, value.raw)};
+#else
+    const Words in_block = hn::And(source, hn::Set(kWords, 7));
+    const Words bytes =
+        hn::Add(hn::Mul(in_block, hn::Set(kWords, 0x0202)), hn::Set(kWords, 0x0100));
+#if HWY_TARGET == HWY_AVX2
+    return hn::IfThenElse(hn::Eq(source, in_block),
+                          hn::TableLookupBytes(hn::ConcatLowerLower(kWords, value, value), bytes),
+                          hn::TableLookupBytes(hn::ConcatUpperUpper(kWords, value, value), bytes));
+#else
+    return hn::TableLookupBytes(value, bytes);
+#endif
+#endif
+}
+
+/// The arrays of one pass, as plain pointers that the compiler can keep in registers.
+struct Pass {
+    const SoftBit* systematic;
+    const SoftBit* parity;
+    const SoftBit* informed;
+    const uint16_t* route_row;
+    const int16_t* route_lanes;
+    int16_t* alphas;
+    SoftBit* posterior;
+    SoftBit* other_informed;
+};
+
+HWY_INLINE Branches branches_at(const Pass& pass, int row)
+{
+    const Words input = load_row(pass.informed, row);
+    const Words parity = load_row(pass.parity, row);
+    return {input, parity, hn::Add(input, parity)};
+}
+
+HWY_INLINE Words extend(Words metric, const Branches& branches, int state, int input)
+{
+    if (trellis::parity(state, input) == 1) {
+        return hn::Add(metric, input == 1 ? branches.both : branches.parity);
+    }
+    return input == 1 ? hn::Add(metric, branches.input) : metric;
+}
+
+HWY_INLINE void normalise(Metrics& metrics)
+{
+#pragma GCC unroll 8
+    for (int state = kStates - 1; state >= 0; --state) {
+        metrics.state[state] = hn::Sub(metrics.state[state], metrics.state[0]);
+    }
+}
+
+HWY_INLINE Metrics load_edge(const EdgeMetrics& edge)
+{
+    Metrics metrics;
+#pragma GCC unroll 8
+    for (int state = 0; state < kStates; ++state) {
+        metrics.state[state] = hn::LoadU(kWords, edge[state].data());
+    }
+    normalise(metrics);
+    return metrics;
+}
+
+HWY_INLINE void store_edge(const Metrics& metrics, EdgeMetrics& edge)
+{
+#pragma GCC unroll 8
+    for (int state = 0; state < kStates; ++state) {
+        hn::StoreU(metrics.state[state], kWords, edge[state].data());
+    }
+}
+
+HWY_INLINE Metrics step_forward(const Metrics& alpha, const Branches& branches)
+{
+    Metrics next;
+#pragma GCC unroll 8
+    for (int state = 0; state < kStates; ++state) {
+        // The two states that lead here differ in their oldest bit.
+        const int from = 2 * (state & 3);
+        const int input = (state >> 2) ^ trellis::tail_input(from);
+        next.state[state] = hn::Max(extend(alpha.state[from], branches, from, input),
+                                    extend(alpha.state[from + 1], branches, from + 1, input ^ 1));
+    }
+    return next;
+}
+
+/// Moves `beta` back over one row and writes that row's outputs.
+HWY_INLINE void step_backward(const Pass& pass, int row, const Branches& branches,
+                              const Metrics& alpha, Metrics& beta)
+{
+    Metrics earlier;
+    Words best[2];
+#pragma GCC unroll 8
+    for (int state = 0; state < kStates; ++state) {
+        const Words zero = extend(beta.state[trellis::next_state(state, 0)], branches, state, 0);
+        const Words one = extend(beta.state[trellis::next_state(state, 1)], branches, state, 1);
+        earlier.state[state] = hn::Max(zero, one);
+        const Words through_zero = hn::Add(alpha.state[state], zero);
+        const Words through_one = hn::Add(alpha.state[state], one);
+        best[0] = state == 0 ? through_zero : hn::Max(best[0], through_zero);
+        best[1] = state == 0 ? through_one : hn::Max(best[1], through_one);
+    }
+    beta = earlier;
+
+    const Words posterior = hn::Sub(best[1], best[0]);
+    store_row(posterior, pass.posterior, row);
+    const Words extrinsic = clip(
+        hn::MulFixedPoint15(hn::Sub(posterior, branches.input), hn::Set(kWords, kExtrinsicScale)),
+        kExtrinsicLimit);
+    const Words informed = hn::Add(load_row(pass.systematic, row), extrinsic);
+    store_row(permute(informed, load_row(pass.route_lanes, row)), pass.other_informed,
+              pass.route_row[row]);
+}
+
+void send_rows(const WindowPlan& plan, int which, const SoftBit* from, SoftBit* to)
+{
+    const WindowPlan::Route& route = plan.routes[which];
+    for (int row = 0; row < plan.rows; ++row) {
+        store_row(permute(load_row(from, row), load_row(route.source_lane.data(), row)), to,
+                  route.row[row]);
+    }
+}
+
+} // namespace
+
+int lane_count() { return kWidth; }
+
+void prepare_inputs_lanes(const WindowPlan& plan, TurboState& state)
+{
+    auto& [upper, lower] = state.constituents;
+    for (SoftBit* stream : {upper.systematic.data(), upper.parity.data(), lower.parity.data()}) {
+        for (int row = 0; row < plan.rows; ++row) {
+            store_row(clip(load_row(stream, row), kSoftBitLimit), stream, row);
+        }
+    }
+    std::copy_n(upper.systematic.data(), plan.rows * kWidth, upper.informed.data());
+    send_rows(plan, 0, upper.systematic.data(), lower.systematic.data());
+}
+
+void half_iteration_lanes(const WindowPlan& plan, int which, TurboState& state)
+{
+    Constituent& own = state.constituents[which];
+    const Pass pass = {own.systematic.data(),
+                       own.parity.data(),
+                       own.informed.data(),
+                       plan.routes[which].row.data(),
+                       plan.routes[which].source_lane.data(),
+                       state.alphas.data(),
+                       own.posterior.data(),
+                       state.constituents[1 - which].informed.data()};
+    const int rows = plan.rows;
+
+    // Only even rows' alphas are kept, so that they stay in the first-level cache; state 0 is
+    // zero there after normalising.
+    Metrics alpha = load_edge(own.alpha);
+    for (int row = 0; row < rows; row += 2) {
+#pragma GCC unroll 8
+        for (int s = 1; s < kStates; ++s) {
+            store_row(alpha.state[s], pass.alphas, row / 2 * (kStates - 1) + s - 1);
+        }
+        alpha =
+            step_forward(step_forward(alpha, branches_at(pass, row)), branches_at(pass, row + 1));
+        normalise(alpha);
+    }
+    store_edge(alpha, own.alpha);
+
+    Metrics beta = load_edge(own.beta);
+    for (int row = rows - 2; row >= 0; row -= 2) {
+        alpha.state[0] = hn::Zero(kWords);
+#pragma GCC unroll 8
+        for (int s = 1; s < kStates; ++s) {
+            alpha.state[s] = load_row(pass.alphas, row / 2 * (kStates - 1) + s - 1);
+        }
+        const Branches even = branches_at(pass, row);
+        step_backward(pass, row + 1, branches_at(pass, row + 1), step_forward(alpha, even), beta);
+        step_backward(pass, row, even, alpha, beta);
+        normalise(beta);
+    }
+    store_edge(beta, own.beta);
+}
+
+void gather_posterior_lanes(const WindowPlan& plan, int which, TurboState& state)
+{
+    if (which == 1) {
+        send_rows(plan, 1, state.constituents[1].posterior.data(),
+                  state.constituents[0].posterior.data());
+    }
+}
+
+std::array<int16_t, kMaxDecoderLanes>
+sum_crc_terms_lanes(const WindowPlan& plan, const int16_t* terms, const TurboState& state)
+{
+    const SoftBit* posterior = state.constituents[0].posterior.data();
+    Words remainder = hn::Zero(kWords);
+    for (int row = 0; row < plan.rows; ++row) {
+        const Words is_zero = hn::BroadcastSignBit(load_row(posterior, row));
+        remainder = hn::Xor(remainder, hn::AndNot(is_zero, load_row(terms, row)));
+    }
+    std::array<int16_t, kMaxDecoderLanes> lanes{};
+    hn::StoreU(remainder, kWords, lanes.data());
+    return lanes;
+}
+
+void decide_lanes(const WindowPlan& plan, TurboState& state)
+{
+    const SoftBit* posterior = state.constituents[0].posterior.data();
+    for (int first = 0; first < plan.rows; first += 16) {
+        Words zero_bits = hn::Zero(kWords);
+        for (int row = first; row < first + 16; ++row) {
+            zero_bits = hn::ShiftLeft<1>(zero_bits);
+            if (row < plan.rows) {
+                zero_bits = hn::Sub(zero_bits, hn::BroadcastSignBit(load_row(posterior, row)));
+            }
+        }
+        store_row(hn::Not(zero_bits), state.decisions.data(), first / 16);
+    }
+}
+
+} // namespace gr::mimo_harq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mimo_harq {
+
+HWY_EXPORT(lane_count);
+HWY_EXPORT(prepare_inputs_lanes);
+HWY_EXPORT(half_iteration_lanes);
+HWY_EXPORT(gather_posterior_lanes);
+HWY_EXPORT(sum_crc_terms_lanes);
+HWY_EXPORT(decide_lanes);
+
+int decoder_lanes() { return HWY_DYNAMIC_DISPATCH(lane_count)(); }
+
+void prepare_inputs(const WindowPlan& plan, TurboState& state)
+{
+    HWY_DYNAMIC_DISPATCH(prepare_inputs_lanes)(plan, state);
+}
+
+void half_iteration(const WindowPlan& plan, int which, TurboState& state)
+{
+    HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, state);
+}
+
+void gather_posterior(const WindowPlan& plan, int which, TurboState& state)
+{
+    HWY_DYNAMIC_DISPATCH(gather_posterior_lanes)(plan, which, state);
+}
+
+std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, const int16_t* terms,
+                                                    const TurboState& state)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_crc_terms_lanes)(plan, terms, state);
+}
+
+void decide(const WindowPlan& plan, TurboState& state)
+{
+    HWY_DYNAMIC_DISPATCH(decide_lanes)(plan, state);
+}
+
+} // namespace gr::mimo_harq
+#endif

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/soft_bits.h"
+#include "coding/trellis.h"
+#include "coding/window_plan.h"
+
+#include <array>
+
+// The vector loops of the turbo decoder. All arrays are [row][lane], as WindowPlan lays them out.
+namespace gr::mimo_harq {
+
+/// Stands for minus infinity in a path metric.
+constexpr int16_t kUnreachable = -4096;
+
+/// Path metrics at one end of every window: [state][lane].
+using EdgeMetrics = std::array<std::array<int16_t, kMaxDecoderLanes>, trellis::kStates>;
+
+/// One of the two constituent decoders, in its own bit order.
+struct Constituent {
+    volk::vector<SoftBit> systematic;
+    volk::vector<SoftBit> parity;
+    volk::vector<SoftBit> informed; ///< systematic plus the other decoder's extrinsic value
+    volk::vector<SoftBit> posterior;
+    /// In: the metrics that each window starts from. Out: those at which it ends.
+    EdgeMetrics alpha{};
+    EdgeMetrics beta{};
+};
+
+struct TurboState {
+    std::array<Constituent, 2> constituents;
+    volk::vector<int16_t> alphas;    ///< [row][state][lane]
+    volk::vector<int16_t> decisions; ///< [row / 16][lane]: 16 rows a word, the first on top
+};
+
+int decoder_lanes();
+
+/// Clips the inputs and gives the second decoder its systematic bits.
+void prepare_inputs(const WindowPlan& plan, TurboState& state);
+
+/// One max-log-MAP pass of constituent `which`, whose extrinsic output informs the other.
+void half_iteration(const WindowPlan& plan, int which, TurboState& state);
+
+/// Brings the posterior of constituent `which` into the first one's order and array.
+void gather_posterior(const WindowPlan& plan, int which, TurboState& state);
+
+/// For each lane, the XOR of `terms` where the gathered posterior decides 1.
+std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, const int16_t* terms,
+                                                    const TurboState& state);
+
+/// Fills `decisions` from the gathered posterior. A tie decides 1, so that silence does not
+/// decode as the all-zero block, whose CRC is valid.
+void decide(const WindowPlan& plan, TurboState& state);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/crc.h"
+#include "coding/segmentation.h"
+
+#include <volk/volk_alloc.hh>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace gr::mimo_harq {
+
+constexpr int kMaxDecoderLanes = 32;
+
+/// How code blocks of one size lie across the decoder's vector.
+///
+/// Each block is cut into equal windows that are decoded side by side; short blocks take few
+/// windows, and several of them share the vector. Row r of lane b windows + w is bit w rows + r
+/// of block b. The QPP interleaver is contention-free, so it moves whole rows and permutes their
+/// lanes.
+struct WindowPlan {
+    WindowPlan(int block_bits, int vector_lanes);
+
+    /// Where each row goes on its way from one constituent decoder to the other.
+    struct Route {
+        std::vector<uint16_t> row;
+        volk::vector<int16_t> source_lane; ///< [row][lane]
+    };
+
+    int bits;
+    int lanes;
+    int windows = 1;
+    int rows;
+    int blocks; ///< that fit in the vector
+    std::array<Route, 2> routes;
+
+    /// [row][lane]: the low 16 bits of what a 1 there adds to the block's CRC remainder.
+    const volk::vector<int16_t>& crc_terms(Crc24 generator) const
+    {
+        return generator == Crc24::A ? crc_a_ : crc_b_;
+    }
+
+private:
+    volk::vector<int16_t> crc_a_;
+    volk::vector<int16_t> crc_b_;
+};
+
+std::shared_ptr<const WindowPlan> window_plan(int bits, int lanes);
+
+/// The order in which a block's soft bits reach the decoder.
+enum class SoftOrder : uint8_t {
+    Streams,       ///< [3][K + 4]
+    CircularBuffer ///< see CircularBuffer
+};
+
+/// Where the decoder finds each of its inputs.
+struct InputMap {
+    InputMap(BlockShape shape, SoftOrder order, const WindowPlan& plan);
+
+    std::vector<uint16_t> body;             ///< [stream][row][window]
+    std::array<std::array<int, 6>, 2> tail; ///< [encoder][input and parity in turn]
+};
+
+std::shared_ptr<const InputMap> input_map(BlockShape shape, SoftOrder order,
+                                          const WindowPlan& plan);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "control/grant.h"
+
+#include "support/mix.h"
+#include "support/require.h"
+
+#include <bit>
+#include <cmath>
+
+namespace gr::mimo_harq {
+namespace {
+
+void validate(const Allocation& allocation, int layers, int data_elements)
+{
+    require_range("an allocation's user", allocation.user, 0, kMaxUsers - 1);
+    require_range("an allocation's process", allocation.process, 0, kMaxProcesses - 1);
+    require_range("an allocation's sequence", allocation.sequence, 0, kSequenceCount - 1);
+    require_range("an allocation's payload size", allocation.payload_bytes, 1, kMaxPayloadBytes);
+    require(allocation.code == Code::Turbo, "an allocation names an unknown code");
+    require_modulation(allocation.bits_per_symbol);
+    require_range("an allocation's buffer_start", allocation.buffer_start, 0, 0xFFFF);
+    require(allocation.power_steps >= kMinPowerSteps && allocation.power_steps <= kMaxPowerSteps,
+            "an allocation's power_db must be -25 to 6.75");
+    require(allocation.layers != 0 && allocation.layers < 1U << layers,
+            "an allocation needs one or more of the frame's layers");
+    require_range("an allocation's first_element", allocation.elements.first, 0, data_elements - 1);
+    require_range("an allocation's element count", allocation.elements.count, 1,
+                  data_elements - allocation.elements.first);
+}
+
+bool overlap(const Allocation& a, const Allocation& b)
+{
+    return (a.layers & b.layers) != 0 && a.elements.first < b.elements.end() &&
+           b.elements.first < a.elements.end();
+}
+
+} // namespace
+
+int Allocation::layer_count() const { return std::popcount(layers); }
+
+bool Allocation::covers(int layer, int element) const
+{
+    return (layers >> layer & 1U) != 0 && element >= elements.first && element < elements.end();
+}
+
+float Grant::amplitude(const Allocation& allocation) const
+{
+    const float power_db = static_cast<float>(allocation.power_steps) / kPowerStepsPerDb;
+    return std::pow(10.0F, power_db / 20) / std::sqrt(static_cast<float>(layers));
+}
+
+Transmission Grant::transmission(const Allocation& allocation) const
+{
+    // The frame and cell are left out, so that a repeat is the same symbols wherever it is sent.
+    const int block = (allocation.user * kMaxProcesses + allocation.process) * kSequenceCount +
+                      allocation.sequence;
+    return {allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count(),
+            allocation.buffer_start, mix(epoch, block)};
+}
+
+void complete(Grant& grant, int tx_antennas, int data_elements)
+{
+    require_range("a grant's cell", grant.cell, 0, kMaxCells - 1);
+    require(grant.antennas == 0 || (grant.antennas < 1U << tx_antennas &&
+                                    std::popcount(grant.antennas) == grant.layers),
+            "a grant must name one of the transmit antennas for each layer");
+    require_range("the number of allocations", std::ssize(grant.allocations), 0, kMaxAllocations);
+    for (auto one = grant.allocations.begin(); one != grant.allocations.end(); ++one) {
+        if (one->elements.count == 0) {
+            one->elements.count = data_elements - one->elements.first;
+        }
+        validate(*one, grant.layers, data_elements);
+        for (auto other = grant.allocations.begin(); other != one; ++other) {
+            require(!overlap(*one, *other), "two allocations share resource elements of a layer");
+            require(one->user != other->user || one->process != other->process,
+                    "two allocations share a HARQ process");
+        }
+    }
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "control/header_fields.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+constexpr int kHeaderVersion = 1;
+
+class BitWriter {
+public:
+    template <class Value>
+    void field(int width, const Value& value, int lowest = 0)
+    {
+        const auto coded = static_cast<unsigned>(static_cast<int>(value) - lowest);
+        for (int place = width - 1; place >= 0; --place, ++count_) {
+            bytes.resize(count_ / 8 + 1);
+            bytes.back() |= (coded >> place & 1U) << (7 - count_ % 8);
+        }
+    }
+    bool flag(bool value)
+    {
+        field(1, value);
+        return value;
+    }
+    void count(int width, const std::vector<Allocation>& list) { field(width, list.size()); }
+
+    std::vector<uint8_t> bytes;
+
+private:
+    std::size_t count_ = 0;
+};
+
+class BitReader {
+public:
+    explicit BitReader(std::span<const uint8_t> bytes) : bytes_(bytes) {}
+
+    template <class Value>
+    void field(int width, Value& value, int lowest = 0)
+    {
+        value = static_cast<Value>(take(width) + lowest);
+    }
+    bool flag(bool /*written*/) { return take(1) == 1; }
+    void count(int width, std::vector<Allocation>& list) { list.resize(take(width)); }
+    bool ran_out() const { return count_ > 8 * bytes_.size(); }
+
+private:
+    int take(int width)
+    {
+        int value = 0;
+        for (int place = 0; place < width; ++place, ++count_) {
+            const int byte = count_ / 8 < bytes_.size() ? bytes_[count_ / 8] : 0;
+            value = 2 * value + (byte >> (7 - count_ % 8) & 1);
+        }
+        return value;
+    }
+
+    std::span<const uint8_t> bytes_;
+    std::size_t count_ = 0;
+};
+
+/// The one description of the layout, for writing and for reading.
+template <class Bits, class GrantType>
+void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
+{
+    bits.field(3, version);
+    bits.field(16, grant.frame);
+    bits.field(16, grant.epoch);
+    bits.field(3, grant.cell);
+    bits.field(2, grant.layers, 1);
+    bits.field(8, grant.antennas);
+    bits.count(4, grant.allocations);
+    for (auto& allocation : grant.allocations) {
+        bits.field(8, allocation.process);
+        bits.field(4, allocation.sequence);
+        bits.field(16, allocation.payload_bytes);
+        bits.field(3, allocation.bits_per_symbol, 1);
+        bits.field(4, allocation.layers);
+        if (bits.flag(allocation.buffer_start != 0)) {
+            bits.field(16, allocation.buffer_start);
+        }
+        if (bits.flag(allocation.elements.count != data_elements)) {
+            bits.field(17, allocation.elements.first);
+            bits.field(17, allocation.elements.count);
+        }
+        if (bits.flag(allocation.power_steps != 0)) {
+            bits.field(7, allocation.power_steps, kMinPowerSteps);
+        }
+        if (bits.flag(allocation.user != 0 || allocation.code != Code::Turbo)) {
+            bits.field(4, allocation.user);
+            bits.field(4, allocation.code);
+        }
+    }
+}
+
+} // namespace
+
+std::vector<uint8_t> pack_header(const Grant& grant, int data_elements)
+{
+    BitWriter writer;
+    int version = kHeaderVersion;
+    transfer(writer, version, grant, data_elements);
+    return writer.bytes;
+}
+
+std::optional<Grant> unpack_header(std::span<const uint8_t> bytes)
+{
+    BitReader reader(bytes);
+    int version = 0;
+    Grant grant;
+    transfer(reader, version, grant, 0);
+    if (version != kHeaderVersion || reader.ran_out()) {
+        return std::nullopt;
+    }
+    return grant;
+}
+
+} // namespace gr::mimo_harq

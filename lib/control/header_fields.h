@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "control/grant.h"
+
+#include <optional>
+#include <span>
+
+// A grant as the bits of the control header. docs/formats.md lists the fields.
+namespace gr::mimo_harq {
+
+/// A range of all `data_elements` takes no bits, and is read back as a count of zero.
+std::vector<uint8_t> pack_header(const Grant& grant, int data_elements);
+
+/// Nothing if the version is not ours or the bytes run out. The fields are not validated.
+std::optional<Grant> unpack_header(std::span<const uint8_t> bytes);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "control/grant.h"
+
+#include <array>
+
+namespace gr::mimo_harq {
+
+/// What one user's receiver remembers of each HARQ process: the soft bits of a block that has
+/// not decoded yet, or the payload of one that has, in case its ACK is lost.
+class SoftStore {
+public:
+    struct Entry {
+        int sequence = -1;
+        int payload_bytes = 0;
+        SoftBuffer soft;              ///< empty until a transmission fails
+        std::vector<uint8_t> payload; ///< empty until it decodes
+        uint64_t last_use = 0;
+    };
+
+    explicit SoftStore(std::size_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
+
+    /// Forgets everything if the epoch is new.
+    void enter_epoch(uint16_t epoch);
+
+    /// The allocation's process, emptied if it held another block.
+    Entry& open(const Allocation& allocation);
+
+    /// Drops the soft bits that have waited longest until the rest fit the capacity.
+    void trim();
+
+    std::size_t soft_bytes() const;
+
+private:
+    std::array<Entry, kMaxProcesses> entries_;
+    std::size_t capacity_bytes_;
+    uint64_t uses_ = 0;
+    uint16_t epoch_ = 0;
+};
+
+} // namespace gr::mimo_harq

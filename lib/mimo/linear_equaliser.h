@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "mimo/constellation.h"
+#include "mimo/matched_filter.h"
+
+namespace gr::mimo_harq {
+
+enum class Nulling : uint8_t { ZeroForcing, Mmse };
+
+/// Layers as a bit set: bit l is layer l.
+using LayerSet = unsigned;
+
+/// Storage for an Equalised stream.
+class EqualisedRow {
+public:
+    void resize(int count) { planes_.resize(3, count); }
+    Symbols value() { return {planes_[0], planes_[1]}; }
+    float* sinr() { return planes_[2]; }
+    Equalised view() const { return {{planes_[0], planes_[1]}, planes_[2]}; }
+
+private:
+    Rows<float> planes_;
+};
+
+/// Separates `layer` from the `interferers` (o) by Gaussian elimination, which gives the unbiased
+/// ZF (a = 0) or MMSE (a = 1) estimate without forming a filter:
+///
+///     sinr = G_ll - G_lo (G_oo + a I)^-1 G_ol,   value = z_l - G_lo (G_oo + a I)^-1 z_o
+///
+/// Writes range.count entries of `out` from `out_first`, overrunning them. A zero or NaN channel,
+/// or under ZF a layer that lies in the span of the others, gives zeros.
+void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, Nulling nulling,
+              ElementRange range, EqualisedRow& out, int out_first);
+
+/// The SINR of the flat channel with the same mean of log(1 + sinr).
+float effective_sinr(const float* sinr, int count);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/frame_aligner.h"
+#include "ofdm/frame_reader.h"
+#include "ofdm/preamble_search.h"
+
+namespace gr::mimo_harq {
+
+/// Finds and reads frames in a continuous stream of samples.
+///
+/// After a frame it looks where the next would follow, and searches only if none is there. Each
+/// frame's worth of samples yields one ReceivedFrame, heard or not, so that a transmitter in
+/// lock-step never waits for a report that will not come. A frame is ready with its last sample,
+/// and nothing depends on how the stream is cut into pieces.
+class Demodulator {
+public:
+    explicit Demodulator(const FrameFormat& format);
+    Demodulator(const Demodulator&) = delete;
+    Demodulator& operator=(const Demodulator&) = delete;
+
+    const FrameFormat& format() const { return map_.format(); }
+
+    /// Takes up to `count` samples from each antenna and returns how many. Call next() until it
+    /// returns false to make room.
+    int push(std::span<const Sample* const> streams, int count);
+
+    /// False if more samples are needed.
+    bool next(ReceivedFrame& frame);
+
+private:
+    bool has(int64_t end) const { return samples_.end() >= end; }
+    bool slot_is_due() const;
+    bool read(ReceivedFrame& frame);
+
+    ResourceMap map_;
+    SampleBuffer samples_;
+    PreambleSearch search_;
+    FrameAligner aligner_;
+    FrameReader reader_;
+
+    Alignment slot_; ///< where the next frame is expected
+    bool slot_tried_ = false;
+    int slots_to_try_ = 0;
+    int64_t searched_to_;
+    std::optional<int64_t> candidate_;
+    std::optional<Alignment> aligned_;
+};
+
+} // namespace gr::mimo_harq

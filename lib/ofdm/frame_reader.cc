@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/frame_reader.h"
+
+#include "support/vector_math.h"
+
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+namespace gr::mimo_harq {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+/// No antenna is taken to be cleaner than this, against the strongest: -48 dB.
+constexpr float kNoiseFloor = 1.6e-5F;
+constexpr double kMaxClockOffset = 300e-6;
+
+} // namespace
+
+FrameReader::FrameReader(const ResourceMap& map)
+    : map_(map),
+      transform_(map.format()),
+      grid_(map, map.format().rx_antennas),
+      ramp_(1, map.columns()),
+      header_(map),
+      estimator_(map)
+{
+}
+
+bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
+                       ReceivedFrame& frame)
+{
+    transform_.align(alignment);
+    gains_.fill(1);
+    transform(samples, alignment, 0, 1);
+    whiten_preamble();
+    transform(samples, alignment, 1, map_.last_header_symbol() + 1);
+    auto grant = header_.read(grid_);
+    if (!grant) {
+        return false;
+    }
+    transform(samples, alignment, map_.last_header_symbol() + 1, map_.format().symbols);
+    estimator_.observe(grid_, grant->layers, frame.observation);
+    follow_clock(grant->epoch);
+    frame.grant = std::move(*grant);
+    frame.snr_db = 10 * std::log10(header_.snr());
+    frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
+    frame.sfo_ppm = static_cast<float>(1e6 * delay_drift_ / map_.format().symbol_samples());
+    return true;
+}
+
+/// Fills the grid's symbols, without the phase that delay and frequency offset put on them.
+void FrameReader::transform(const SampleBuffer& samples, const Alignment& alignment, int first,
+                            int end)
+{
+    const FrameFormat& format = map_.format();
+    for (int symbol = first; symbol < end; ++symbol) {
+        const double step =
+            kTurn * (alignment.mean_delay + symbol * delay_drift_) / format.fft_size;
+        const double carrier =
+            kTurn * alignment.cfo_subcarriers * symbol * format.symbol_samples() / format.fft_size;
+        phase_ramp(-carrier - step * map_.dc_column(), step, map_.columns(), ramp_[0]);
+        for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
+            const Symbols row = grid_.row(antenna, symbol);
+            transform_.transform(samples, antenna, symbol, map_.dc_column(), row);
+            multiply(row, ramp_[0], gains_[antenna], map_.columns(), row);
+        }
+    }
+}
+
+/// Measures each antenna's noise on the preamble's empty subcarriers and scales it to one.
+void FrameReader::whiten_preamble()
+{
+    const auto empty_count = static_cast<float>(map_.dc_column());
+    std::array<float, kMaxAntennas> noise{};
+    float pooled = 0;
+    float strongest = 0;
+    for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
+        const Symbols row = grid_.row(antenna, 0);
+        for (int column = 0; column < map_.columns(); column += 2) {
+            noise[antenna] += column == map_.dc_column() ? 0 : std::norm(row[column]) / empty_count;
+        }
+        pooled += noise[antenna] / static_cast<float>(grid_.antennas());
+        strongest = std::max(strongest, energy(row, map_.columns()) / (2 * empty_count));
+    }
+    for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
+        // The pooled figure is the more exact, unless this antenna clearly differs.
+        const bool alike =
+            std::abs(noise[antenna] - pooled) < 2.5F * pooled / std::sqrt(empty_count);
+        gains_[antenna] =
+            1 / std::sqrt(std::max(alike ? pooled : noise[antenna], kNoiseFloor * strongest));
+        scale(grid_.row(antenna, 0), gains_[antenna], map_.columns(), grid_.row(antenna, 0));
+    }
+}
+
+void FrameReader::follow_clock(uint16_t epoch)
+{
+    if (std::exchange(epoch_, epoch) != epoch) {
+        frames_followed_ = 0;
+    }
+    // A running mean at first, then a loop with a memory of 50 frames.
+    frames_followed_ = std::min(frames_followed_ + 1, 48);
+    if (std::isfinite(estimator_.delay_drift())) {
+        const double limit = kMaxClockOffset * map_.format().symbol_samples();
+        delay_drift_ = std::clamp(delay_drift_ + estimator_.delay_drift() / (frames_followed_ + 2),
+                                  -limit, limit);
+    }
+}
+
+} // namespace gr::mimo_harq

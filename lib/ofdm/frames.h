@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "control/grant.h"
+#include "mimo/observation.h"
+
+namespace gr::mimo_harq {
+
+/// From the encoder to the modulator.
+struct EncodedFrame {
+    Grant grant;
+    SymbolRows header; ///< one row
+    SymbolRows layers; ///< [layer][data element], with each allocation's power applied
+};
+
+/// From the demodulator to the detector.
+struct ReceivedFrame {
+    /// False stands for a frame's worth of samples in which no header was found. Nothing else
+    /// is then valid.
+    bool heard = false;
+    Grant grant;
+    /// The data elements, with the channel of each layer at the power of its pilots.
+    Observation observation;
+    float snr_db = 0;
+    float cfo_subcarriers = 0;
+    float sfo_ppm = 0;
+};
+
+} // namespace gr::mimo_harq

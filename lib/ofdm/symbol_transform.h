@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/resource_map.h"
+#include "support/sample_buffer.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <array>
+
+namespace gr::mimo_harq {
+
+/// Where a frame lies in time and frequency.
+struct Alignment {
+    /// Symbol t's FFT window opens at start + t symbol_samples + cyclic_prefix.
+    int64_t start = 0;
+    /// The channel's mean delay after `start`, in samples.
+    double mean_delay = 0;
+    double cfo_subcarriers = 0;
+    std::array<Sample, kMaxAntennas> dc{};
+};
+
+/// Takes received symbols to the frequency domain, free of DC and of the frequency offset.
+class SymbolTransform {
+public:
+    explicit SymbolTransform(const FrameFormat& format);
+
+    void align(const Alignment& alignment);
+
+    /// Writes the subcarriers from -half to half. Each symbol is corrected from phase zero.
+    void transform(const SampleBuffer& samples, int antenna, int symbol, int half, Symbols out);
+
+private:
+    FrameFormat format_;
+    Alignment alignment_;
+    SymbolRows ramp_;
+    fft::fft_complex_fwd fft_;
+};
+
+} // namespace gr::mimo_harq

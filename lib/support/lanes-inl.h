@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vectors of floats and of planar complex numbers. Highway includes this once per target.
+#if defined(MIMO_HARQ_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MIMO_HARQ_LANES_INL_H
+#undef MIMO_HARQ_LANES_INL_H
+#else
+#define MIMO_HARQ_LANES_INL_H
+#endif
+
+#include "support/rows.h"
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mimo_harq::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::ScalableTag<float>;
+using Floats = hn::Vec<FloatTag>;
+constexpr FloatTag kFloats;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(kFloats));
+
+struct Complexes {
+    Floats re;
+    Floats im;
+};
+
+HWY_INLINE Floats splat(float value) { return hn::Set(kFloats, value); }
+HWY_INLINE Complexes splat(Sample value) { return {splat(value.real()), splat(value.imag())}; }
+HWY_INLINE Floats zeros() { return hn::Zero(kFloats); }
+HWY_INLINE Complexes complex_zeros() { return {zeros(), zeros()}; }
+
+HWY_INLINE Floats load(const float* from) { return hn::LoadU(kFloats, from); }
+HWY_INLINE Complexes load(ConstSymbols from) { return {load(from.re), load(from.im)}; }
+HWY_INLINE Complexes load(const Sample* from)
+{
+    Complexes value;
+    hn::LoadInterleaved2(kFloats, reinterpret_cast<const float*>(from), value.re, value.im);
+    return value;
+}
+
+HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, kFloats, to); }
+HWY_INLINE void store(Complexes value, Symbols to)
+{
+    store(value.re, to.re);
+    store(value.im, to.im);
+}
+HWY_INLINE void store(Complexes value, Sample* to)
+{
+    hn::StoreInterleaved2(value.re, value.im, kFloats, reinterpret_cast<float*>(to));
+}
+
+/// Zeroes the lanes from `count` on.
+HWY_INLINE Floats first(int count, Floats value)
+{
+    return hn::IfThenElseZero(hn::FirstN(kFloats, std::min(count, kLanes)), value);
+}
+HWY_INLINE Complexes first(int count, Complexes value)
+{
+    return {first(count, value.re), first(count, value.im)};
+}
+
+HWY_INLINE float sum(Floats value) { return hn::GetLane(hn::SumOfLanes(kFloats, value)); }
+HWY_INLINE Sample sum(Complexes value) { return {sum(value.re), sum(value.im)}; }
+
+HWY_INLINE Complexes add(Complexes a, Complexes b)
+{
+    return {hn::Add(a.re, b.re), hn::Add(a.im, b.im)};
+}
+HWY_INLINE Complexes sub(Complexes a, Complexes b)
+{
+    return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)};
+}
+HWY_INLINE Complexes conj(Complexes a) { return {a.re, hn::Neg(a.im)}; }
+HWY_INLINE Floats norm(Complexes a) { return hn::MulAdd(a.re, a.re, hn::Mul(a.im, a.im)); }
+HWY_INLINE Complexes scale(Complexes a, Floats b) { return {hn::Mul(a.re, b), hn::Mul(a.im, b)}; }
+
+/// a b + c, for real b
+HWY_INLINE Complexes scale_add(Complexes a, Floats b, Complexes c)
+{
+    return {hn::MulAdd(a.re, b, c.re), hn::MulAdd(a.im, b, c.im)};
+}
+/// a b
+HWY_INLINE Complexes mul(Complexes a, Complexes b)
+{
+    return {hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+            hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im))};
+}
+/// c + a b
+HWY_INLINE Complexes mul_add(Complexes a, Complexes b, Complexes c)
+{
+    return {hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
+            hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im))};
+}
+/// c - a b
+HWY_INLINE Complexes mul_sub(Complexes a, Complexes b, Complexes c)
+{
+    return {hn::MulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, c.re)),
+            hn::NegMulAdd(a.im, b.re, hn::NegMulAdd(a.re, b.im, c.im))};
+}
+/// c + conj(a) b
+HWY_INLINE Complexes conj_mul_add(Complexes a, Complexes b, Complexes c)
+{
+    return {hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
+            hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im))};
+}
+
+/// NaN and infinity become zero.
+HWY_INLINE Floats finite_or_zero(Floats value)
+{
+    return hn::IfThenElseZero(hn::IsFinite(value), value);
+}
+
+} // namespace gr::mimo_harq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,26 @@
+# GNU Radio's own pybind11: blocks built with another cannot derive from its classes.
+find_package(pybind11 REQUIRED)
+
+if(SKBUILD)
+    set(package_dir gnuradio/mimo_harq)
+else()
+    set(package_dir ${GR_PYTHON_DIR}/gnuradio/mimo_harq)
+    install(DIRECTORY mimo_harq/ DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)
+endif()
+
+file(GLOB bindings CONFIGURE_DEPENDS bindings/bind_*.cc)
+pybind11_add_module(_core NO_EXTRAS bindings/module.cc ${bindings})
+target_link_libraries(_core PRIVATE gnuradio-mimo_harq)
+install(TARGETS _core DESTINATION ${package_dir})
+if(NOT SKBUILD)
+    cmake_path(ABSOLUTE_PATH package_dir BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full_dir)
+    file(RELATIVE_PATH to_library ${full_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+endif()
+
+pkg_check_modules(ITPP IMPORTED_TARGET itpp)
+if(ITPP_FOUND)
+    pybind11_add_module(_itpp NO_EXTRAS bindings/itpp_peer.cc)
+    target_link_libraries(_itpp PRIVATE PkgConfig::ITPP)
+    install(TARGETS _itpp DESTINATION ${package_dir})
+endif()

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "blocks/record.h"
+#include "link/frame_detector.h"
+#include "link/frame_encoder.h"
+
+#include <gnuradio/mimo_harq/blocks.h>
+
+#include <gnuradio/block_registry.h>
+
+#include <boost/thread/thread.hpp>
+
+namespace gr::mimo_harq {
+namespace {
+
+pmt::pmt_t grant_message(const ResourceMap& map, const py::handle& source)
+{
+    auto grant = std::make_shared<Grant>(to_grant(source));
+    // Checked here so that the scheme that made a bad grant is the one to fail.
+    check_grant(map, *grant);
+    return to_message(std::move(grant));
+}
+
+/// pmt.to_pmt takes 500 times as long.
+pmt::pmt_t to_pdu(const py::bytes& payload)
+{
+    const auto bytes = bytes_of(payload);
+    return pmt::cons(pmt::make_dict(), pmt::init_u8vector(bytes.size(), bytes.data()));
+}
+
+std::optional<py::bytes> from_pdu(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+        return std::nullopt;
+    }
+    std::size_t length = 0;
+    const uint8_t* bytes = pmt::u8vector_elements(pmt::cdr(message), length);
+    return to_bytes({bytes, length});
+}
+
+/// The longest queue among the ports that an output port feeds.
+std::size_t queued_downstream(const basic_block_sptr& block, const pmt::pmt_t& port)
+{
+    std::size_t longest = 0;
+    for (pmt::pmt_t list = block->message_subscribers(port); pmt::is_pair(list);
+         list = pmt::cdr(list)) {
+        const pmt::pmt_t target = pmt::car(list);
+        longest = std::max(
+            longest, global_block_registry.block_lookup(pmt::car(target))->nmsgs(pmt::cdr(target)));
+    }
+    return longest;
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    module.def("make_encoder", make_encoder);
+    module.def("make_modulator", make_modulator);
+    module.def("make_channel", make_channel);
+    module.def("make_demodulator", make_demodulator);
+    module.def("make_detector", make_detector);
+    py::class_<SampleSocketBlock, block, basic_block, std::shared_ptr<SampleSocketBlock>>(
+        module, "SampleSocketBlock")
+        .def("endpoint", &SampleSocketBlock::endpoint);
+    module.def("make_sample_sink", make_sample_sink);
+    module.def("make_sample_source", make_sample_source);
+
+    module.def("grant_message", grant_message);
+    module.def("detection_of", from_message<Detection>);
+    module.def("to_pdu", to_pdu);
+    module.def("from_pdu", from_pdu);
+    module.def("queued_downstream", queued_downstream);
+    module.def("stop_requested", boost::this_thread::interruption_requested);
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "coding/bits.h"
+#include "coding/circular_buffer.h"
+#include "coding/qpp.h"
+#include "coding/turbo_encoder.h"
+#include "support/require.h"
+#include "support/vector_math.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+Array<uint8_t> encode_blocks(const Array<uint8_t>& bits)
+{
+    require(bits.ndim() == 2, "bits must have the shape [blocks, K]");
+    const py::ssize_t blocks = bits.shape(0);
+    const py::ssize_t size = bits.shape(1);
+    require_turbo_block_size(static_cast<int>(size));
+    Array<uint8_t> streams({blocks, py::ssize_t{3}, size + 4});
+    const uint8_t* in = bits.data();
+    uint8_t* out = streams.mutable_data();
+    const py::gil_scoped_release unlocked;
+    std::vector<uint8_t> packed(size / 8);
+    for (py::ssize_t block = 0; block < blocks; ++block, out += 3 * (size + 4)) {
+        for (uint8_t& byte : packed) {
+            byte = pack_byte(in);
+            in += 8;
+        }
+        turbo_encode(packed, out);
+    }
+    return streams;
+}
+
+/// Quantises and decodes as many blocks as share the decoder's vector.
+void decode_batch(const float* llr, int blocks, int size, const DecodeRule& rule, uint8_t* bits)
+{
+    thread_local TurboDecoder decoder;
+    thread_local Rows<SoftBit> soft;
+    thread_local Rows<uint8_t> packed;
+    const int length = 3 * (size + 4);
+    soft.resize(blocks, length);
+    soft.clear();
+    packed.resize(blocks, size / 8);
+    std::vector<DecodeJob> jobs;
+    for (int block = 0; block < blocks; ++block, llr += length) {
+        // The kernels read past the end, which a NumPy array does not allow.
+        const int body = length / kSlack * kSlack;
+        std::array<float, kSlack> rest{};
+        std::copy(llr + body, llr + length, rest.begin());
+        const float scale = decoder_scale(llr, body);
+        add_soft_bits(llr, scale, nullptr, body, soft[block]);
+        add_soft_bits(rest.data(), scale, nullptr, length - body, soft[block] + body);
+        jobs.push_back({soft[block], packed[block]});
+    }
+    decoder.decode({size, 0}, rule, jobs);
+    for (const DecodeJob& job : jobs) {
+        for (int byte = 0; byte < size / 8; ++byte, bits += 8) {
+            unpack_byte(job.bytes[byte], bits);
+        }
+    }
+}
+
+Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early_stop)
+{
+    require(llr.ndim() == 3 && llr.shape(1) == 3, "llr must have the shape [blocks, 3, K + 4]");
+    require_range("iterations", iterations, 1, kMaxTurboIterations);
+    const py::ssize_t blocks = llr.shape(0);
+    const auto size = static_cast<int>(llr.shape(2) - 4);
+    const int batch = TurboDecoder::batch_size(size);
+    Array<uint8_t> bits({blocks, py::ssize_t{size}});
+    const float* in = llr.data();
+    uint8_t* out = bits.mutable_data();
+    const DecodeRule rule{SoftOrder::Streams, iterations,
+                          early_stop ? std::optional(Crc24::B) : std::nullopt, early_stop};
+    const py::gil_scoped_release unlocked;
+    for (py::ssize_t block = 0; block < blocks; block += batch) {
+        decode_batch(in + block * 3 * (size + 4),
+                     static_cast<int>(std::min<py::ssize_t>(batch, blocks - block)), size, rule,
+                     out + block * size);
+    }
+    return bits;
+}
+
+Transmission checked_transmission(int bits_per_symbol, py::ssize_t symbols, int buffer_start)
+{
+    require_modulation(bits_per_symbol);
+    require_range("the number of symbols", symbols, 1, 1 << 22);
+    require_range("buffer_start", buffer_start, 0, 0xFFFF);
+    return {bits_per_symbol, static_cast<int>(symbols), buffer_start, 0};
+}
+
+/// One transport block over a channel that adds only noise.
+class BlockCodec {
+public:
+    Array<Sample> encode(const py::bytes& payload, int bits_per_symbol, int symbols,
+                         int buffer_start)
+    {
+        const Transmission transmission =
+            checked_transmission(bits_per_symbol, symbols, buffer_start);
+        row_.resize(symbols);
+        encoder_.encode(bytes_of(payload), transmission, row_.value());
+        Array<Sample> out(symbols);
+        interleave(row_.value(), symbols, out.mutable_data());
+        return out;
+    }
+
+    Array<uint8_t> rate_match(const py::bytes& payload, int bits_per_symbol, int symbols,
+                              int buffer_start)
+    {
+        const auto bits = encoder_.rate_matched_bits(
+            bytes_of(payload), checked_transmission(bits_per_symbol, symbols, buffer_start));
+        return Array<uint8_t>(std::ssize(bits), bits.data());
+    }
+
+    void reset(int payload_bytes) { soft_.reset(payload_bytes); }
+
+    void combine(const Array<Sample>& received, float noise_variance, int bits_per_symbol,
+                 int buffer_start)
+    {
+        const Transmission transmission =
+            checked_transmission(bits_per_symbol, received.size(), buffer_start);
+        row_.resize(transmission.symbols);
+        deinterleave(received.data(), transmission.symbols, row_.value());
+        scale(row_.value(), 1 / noise_variance, transmission.symbols, row_.value());
+        std::fill_n(row_.sinr(), transmission.symbols, 1 / noise_variance);
+        decoder_.combine(row_.view(), transmission, soft_);
+    }
+
+    std::optional<py::bytes> decode(int iterations)
+    {
+        require_range("iterations", iterations, 1, kMaxTurboIterations);
+        std::vector<uint8_t> payload;
+        return decoder_.decode(soft_, iterations, payload) ? std::optional(to_bytes(payload))
+                                                           : std::nullopt;
+    }
+
+private:
+    TransportEncoder encoder_;
+    TransportDecoder decoder_;
+    SoftBuffer soft_;
+    EqualisedRow row_;
+};
+
+} // namespace
+
+void bind_coding(py::module_& module)
+{
+    module.def("turbo_encode", encode_blocks);
+    module.def("turbo_decode", decode_blocks);
+    module.def("turbo_block_sizes",
+               [] { return std::vector(turbo_block_sizes().begin(), turbo_block_sizes().end()); });
+    module.def("fitting_payload_bytes", fitting_payload_bytes);
+    module.def("code_blocks", [](int payload_bytes) {
+        const Segmentation segmentation(payload_bytes);
+        return std::pair(segmentation.blocks(), segmentation.largest_bits());
+    });
+    module.def("redundancy_start", [](int bits, int filler_bits, int redundancy_version) {
+        return circular_buffer({bits, filler_bits})->start_of(redundancy_version);
+    });
+    py::class_<BlockCodec>(module, "BlockCodec")
+        .def(py::init())
+        .def("encode", &BlockCodec::encode)
+        .def("rate_match", &BlockCodec::rate_match)
+        .def("reset", &BlockCodec::reset)
+        .def("combine", &BlockCodec::combine)
+        .def("decode", &BlockCodec::decode);
+}
+
+} // namespace gr::mimo_harq

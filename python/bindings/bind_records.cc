@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "link/frame_detector.h"
+#include "support/require.h"
+
+#include <gnuradio/mimo_harq/channel_spec.h>
+#include <gnuradio/mimo_harq/frame_format.h>
+
+#include <cmath>
+
+namespace gr::mimo_harq {
+namespace {
+
+unsigned bit_set(const py::handle& indices, const char* name, int limit)
+{
+    unsigned set = 0;
+    for (const py::handle item : indices) {
+        const int index = item.cast<int>();
+        require_range(name, index, 0, limit - 1);
+        set |= 1U << index;
+    }
+    return set;
+}
+
+Allocation to_allocation(const py::handle& source)
+{
+    const py::object block = source.attr("block");
+    const auto payload = block.attr("payload").cast<py::bytes>();
+    const auto power_db = source.attr("power_db").cast<double>();
+    require(std::abs(power_db) < 1000, "an allocation's power_db must be -25 to 6.75");
+    Allocation allocation;
+    allocation.user = block.attr("user").cast<int>();
+    allocation.process = block.attr("process").cast<int>();
+    allocation.sequence = block.attr("sequence").cast<int>();
+    allocation.payload.assign(bytes_of(payload).begin(), bytes_of(payload).end());
+    allocation.payload_bytes = static_cast<int>(allocation.payload.size());
+    allocation.bits_per_symbol = source.attr("bits_per_symbol").cast<int>();
+    allocation.buffer_start = source.attr("buffer_start").cast<int>();
+    allocation.power_steps = static_cast<int>(std::lround(power_db * kPowerStepsPerDb));
+    allocation.layers = bit_set(source.attr("layers"), "a layer", kMaxLayers);
+    allocation.elements = {source.attr("first_element").cast<int>(),
+                           source.attr("elements").cast<int>()};
+    return allocation;
+}
+
+ChannelSpec::Matrices flatten(const Array<Sample>& matrices)
+{
+    return {matrices.data(), matrices.data() + matrices.size()};
+}
+
+void bind_settings(py::module_& module)
+{
+    py::class_<FrameFormat>(module, "FrameFormat")
+        .def(py::init<int, int, int, int, int, int, int, int, float>(), py::arg("tx_antennas"),
+             py::arg("rx_antennas"), py::arg("fft_size"), py::arg("cyclic_prefix"),
+             py::arg("symbols"), py::arg("pilot_spacing"), py::arg("pilot_symbols"),
+             py::arg("header_elements"), py::arg("amplitude"))
+        .def_readonly("fft_size", &FrameFormat::fft_size)
+        .def_readonly("cyclic_prefix", &FrameFormat::cyclic_prefix)
+        .def_readonly("header_elements", &FrameFormat::header_elements)
+        .def_property_readonly("subcarriers", &FrameFormat::subcarriers)
+        .def_property_readonly("frame_samples", &FrameFormat::frame_samples)
+        .def("validate", &FrameFormat::validate);
+
+    py::class_<DetectorSettings>(module, "DetectorSettings")
+        .def(py::init())
+        .def_readwrite("method", &DetectorSettings::method)
+        .def_readwrite("user", &DetectorSettings::user)
+        .def_readwrite("iterations", &DetectorSettings::iterations)
+        .def_readwrite("soft_store_bytes", &DetectorSettings::soft_store_bytes);
+
+    py::class_<ChannelSpec>(module, "ChannelSpec")
+        .def(py::init())
+        .def_readwrite("tx_antennas", &ChannelSpec::tx_antennas)
+        .def_readwrite("rx_antennas", &ChannelSpec::rx_antennas)
+        .def_readwrite("sample_rate", &ChannelSpec::sample_rate)
+        .def_readwrite("path_delays_s", &ChannelSpec::path_delays_s)
+        .def_readwrite("doppler_hz", &ChannelSpec::doppler_hz)
+        .def_readwrite("delay_samples", &ChannelSpec::delay_samples)
+        .def_readwrite("cfo_hz", &ChannelSpec::cfo_hz)
+        .def_readwrite("sfo_ppm", &ChannelSpec::sfo_ppm)
+        .def_readwrite("noise_variance", &ChannelSpec::noise_variance)
+        .def_readwrite("seed", &ChannelSpec::seed)
+        .def("set_fading",
+             [](ChannelSpec& spec, const Array<Sample>& rx_mixing, const Array<Sample>& tx_mixing) {
+                 spec.rx_mixing = flatten(rx_mixing);
+                 spec.tx_mixing = flatten(tx_mixing);
+             })
+        .def("set_snapshots", [](ChannelSpec& spec, const Array<Sample>& snapshots, int samples) {
+            spec.snapshots = flatten(snapshots);
+            spec.snapshot_samples = samples;
+        });
+}
+
+} // namespace
+
+Grant to_grant(const py::handle& source)
+{
+    Grant grant;
+    grant.frame = static_cast<uint16_t>(source.attr("frame").cast<uint64_t>());
+    grant.epoch = source.attr("epoch").cast<uint16_t>();
+    grant.cell = source.attr("cell").cast<int>();
+    grant.layers = source.attr("layers").cast<int>();
+    require_range("the number of layers", grant.layers, 1, kMaxLayers);
+    grant.antennas = bit_set(source.attr("antennas"), "an antenna", kMaxAntennas);
+    if (const py::object precoder = source.attr("precoder"); !precoder.is_none()) {
+        grant.precoder = flatten(precoder.cast<Array<Sample>>());
+    } else if (grant.antennas == 0) {
+        grant.antennas = (1U << grant.layers) - 1;
+    }
+    for (const py::handle allocation : source.attr("allocations")) {
+        grant.allocations.push_back(to_allocation(allocation));
+    }
+    return grant;
+}
+
+void bind_records(py::module_& module)
+{
+    bind_settings(module);
+
+    py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")
+        .def_readonly("heard", &Detection::heard)
+        .def_readonly("frame", &Detection::frame)
+        .def_readonly("epoch", &Detection::epoch)
+        .def_readonly("snr_db", &Detection::snr_db)
+        .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
+        .def_readonly("sfo_ppm", &Detection::sfo_ppm)
+        .def_readonly("post_sinr_db", &Detection::post_sinr_db)
+        .def_property_readonly("outcomes", [](const Detection& detection) {
+            py::list outcomes;
+            for (const Outcome& outcome : detection.outcomes) {
+                outcomes.append(py::make_tuple(outcome.process, outcome.sequence,
+                                               outcome.first_layer, outcome.decoded,
+                                               to_bytes(outcome.payload)));
+            }
+            return outcomes;
+        });
+}
+
+} // namespace gr::mimo_harq

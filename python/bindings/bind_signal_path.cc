@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The objects inside the blocks, for callers that bring their own loop.
+#include "bindings.h"
+#include "channel/channel_model.h"
+#include "link/frame_detector.h"
+#include "link/frame_encoder.h"
+#include "ofdm/demodulator.h"
+#include "ofdm/modulator.h"
+#include "support/require.h"
+#include "support/vector_math.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+/// The rows of an [antenna, sample] array, from `offset` on.
+template <class SampleType>
+std::vector<SampleType*> rows_of(SampleType* data, int antennas, py::ssize_t length,
+                                 py::ssize_t offset)
+{
+    std::vector<SampleType*> rows(antennas);
+    for (int antenna = 0; antenna < antennas; ++antenna) {
+        rows[antenna] = data + antenna * length + offset;
+    }
+    return rows;
+}
+
+int checked_length(const Array<Sample>& samples, int antennas)
+{
+    require(samples.ndim() == 2 && samples.shape(0) == antennas && samples.shape(1) < 1 << 30,
+            "samples must have the shape [antennas, n]");
+    return static_cast<int>(samples.shape(1));
+}
+
+Array<Sample> modulate(Modulator& modulator, const EncodedFrame& frame)
+{
+    const FrameFormat& format = modulator.format();
+    Array<Sample> samples({format.tx_antennas, format.frame_samples()});
+    modulator.require_format_of(frame);
+    modulator.modulate(
+        frame, rows_of(samples.mutable_data(), format.tx_antennas, format.frame_samples(), 0));
+    return samples;
+}
+
+Array<Sample> propagate(ChannelModel& channel, const Array<Sample>& samples)
+{
+    const int length = checked_length(samples, channel.tx_antennas());
+    const int antennas = channel.rx_antennas();
+    const int room = channel.most_output_for(length);
+    Array<Sample> out({antennas, room});
+    int written = 0;
+    for (int taken = 0; taken < length;) {
+        taken += channel.push(rows_of(samples.data(), channel.tx_antennas(), length, taken),
+                              length - taken);
+        written +=
+            channel.pull(rows_of(out.mutable_data(), antennas, room, written), room - written);
+    }
+    return out[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))].cast<Array<Sample>>();
+}
+
+std::vector<ReceivedFrame> demodulate(Demodulator& demodulator, const Array<Sample>& samples)
+{
+    const int antennas = demodulator.format().rx_antennas;
+    const int length = checked_length(samples, antennas);
+    std::vector<ReceivedFrame> frames(1);
+    for (int taken = 0; taken < length;) {
+        taken += demodulator.push(rows_of(samples.data(), antennas, length, taken), length - taken);
+        while (demodulator.next(frames.back())) {
+            frames.emplace_back();
+        }
+    }
+    frames.pop_back();
+    return frames;
+}
+
+/// [element, rx, layer]
+py::object channel_estimate(const ReceivedFrame& frame)
+{
+    const Observation& seen = frame.observation;
+    Array<Sample> channel({seen.antennas(), seen.layers(), seen.elements()});
+    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
+        for (int layer = 0; layer < seen.layers(); ++layer) {
+            interleave(seen.channel(antenna, layer), seen.elements(),
+                       channel.mutable_data(antenna, layer));
+        }
+    }
+    return channel.attr("transpose")(2, 0, 1);
+}
+
+} // namespace
+
+void bind_signal_path(py::module_& module)
+{
+    py::class_<ResourceMap>(module, "ResourceMap")
+        .def(py::init<const FrameFormat&>())
+        .def("data_elements", &ResourceMap::data_elements);
+
+    const py::class_<EncodedFrame> encoded_frame(module, "EncodedFrame");
+    py::class_<FrameEncoder>(module, "FrameEncoder")
+        .def(py::init<const FrameFormat&>())
+        .def("encode", [](FrameEncoder& encoder, const py::handle& grant) {
+            EncodedFrame frame;
+            encoder.encode(to_grant(grant), frame);
+            return frame;
+        });
+
+    py::class_<Modulator>(module, "Modulator")
+        .def(py::init<const FrameFormat&>())
+        .def("modulate", modulate);
+
+    py::class_<ChannelModel>(module, "ChannelModel")
+        .def(py::init<const ChannelSpec&>())
+        .def("propagate", propagate);
+
+    py::class_<ReceivedFrame>(module, "ReceivedFrame")
+        .def_readonly("heard", &ReceivedFrame::heard)
+        .def_property_readonly("channel", channel_estimate);
+    py::class_<Demodulator>(module, "Demodulator")
+        .def(py::init<const FrameFormat&>())
+        .def("demodulate", demodulate);
+
+    py::class_<FrameDetector>(module, "FrameDetector")
+        .def(py::init<const DetectorSettings&>())
+        .def("detect", &FrameDetector::detect, py::call_guard<py::gil_scoped_release>())
+        .def_property_readonly("stored_soft_bytes", &FrameDetector::stored_soft_bytes);
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "control/grant.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::mimo_harq {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+inline std::span<const uint8_t> bytes_of(const py::bytes& bytes)
+{
+    const std::string_view view = bytes;
+    return {reinterpret_cast<const uint8_t*>(view.data()), view.size()};
+}
+
+inline py::bytes to_bytes(std::span<const uint8_t> bytes)
+{
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+/// From the Python record of the same name.
+Grant to_grant(const py::handle& grant);
+
+void bind_coding(py::module_& module);
+void bind_detection(py::module_& module);
+void bind_records(py::module_& module);
+void bind_signal_path(py::module_& module);
+void bind_blocks(py::module_& module);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The HARQ receiver block."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _core
+from ..config.link import LinkConfig
+from ..delivery.sources import PduQueue
+from ..link.receiver import LinkReceiver
+from ..link.statistics import LinkStatistics
+from .message_block import MessageBlock
+from .payload_ports import STOP_CHECK_S, StreamOutlet, byte_ports, payload_kind
+
+_MAX_QUEUED_MESSAGES = 256
+_QUEUE_CHECK_S = 0.001
+
+
+class ReceiveControl(MessageBlock):
+    """Message port "detections" to "feedback" and "pdus", around a LinkReceiver.
+
+    PDUs go to `deliver` instead, if given. Delivery may wait, which holds the whole link back.
+    """
+
+    def __init__(self, config: LinkConfig, deliver: Callable[[bytes], None] | None = None) -> None:
+        super().__init__("harq_receiver")
+        self.link = LinkReceiver(config)
+        self.first_stream_only = False
+        """Ignore a transmitter that has started afresh, but for counting it."""
+        self.on_stop: Callable[[], None] = lambda: None
+        self._deliver = deliver or self._publish_pdu
+        self._feedback = self.add_output("feedback")
+        self._pdus = self.add_output("pdus")
+        self.add_input("detections", self._on_detection)
+
+    def stop(self) -> bool:
+        self.on_stop()
+        return super().stop()
+
+    def _on_detection(self, message: Any) -> None:
+        detection = _core.detection_of(message)
+        if detection is None:
+            raise ValueError('"detections" takes only the output of the detector')
+        pdus, feedback = self.link.process(detection)
+        if self.first_stream_only and self.link.restarts:
+            return
+        for pdu in pdus:
+            self._deliver(pdu)
+        if self._has_room(self._feedback):
+            self.message_port_pub(self._feedback, _core.to_pdu(feedback))
+
+    def _has_room(self, port: Any) -> bool:
+        return _core.queued_downstream(self.to_basic_block(), port) < _MAX_QUEUED_MESSAGES
+
+    def _publish_pdu(self, pdu: bytes) -> None:
+        while not self._has_room(self._pdus) and not _core.stop_requested():
+            time.sleep(_QUEUE_CHECK_S)
+        self.message_port_pub(self._pdus, _core.to_pdu(pdu))
+
+
+class harq_receiver(gr.hier_block2):
+    """Delivers the payload in order and reports on each frame: "detections" in, "feedback" out.
+
+    `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream.
+    """
+
+    def __init__(self, config: LinkConfig, payload: str = "pdu") -> None:
+        streaming = payload_kind(payload) == "stream"
+        super().__init__("harq_receiver", byte_ports(0), byte_ports(int(streaming)))
+        self._queue = PduQueue()
+        self._control = ReceiveControl(config, self._enqueue if streaming else None)
+        if streaming:
+            self._outlet = StreamOutlet(self._queue)
+            self._control.on_stop = self._queue.close
+            self.connect(self._outlet, self)
+        else:
+            self.message_port_register_hier_out("pdus")
+            self.msg_connect(self._control, "pdus", self, "pdus")
+        self.message_port_register_hier_in("detections")
+        self.msg_connect(self, "detections", self._control, "detections")
+        self.message_port_register_hier_out("feedback")
+        self.msg_connect(self._control, "feedback", self, "feedback")
+
+    def _enqueue(self, pdu: bytes) -> None:
+        while not self._queue.offer(pdu, STOP_CHECK_S):
+            if _core.stop_requested() or self._outlet.detail().done():
+                return
+
+    @property
+    def statistics(self) -> LinkStatistics:
+        return self._control.link.statistics
+
+    @property
+    def lost_pdus(self) -> int:
+        """PDUs that never arrived, on a link that is not acknowledged."""
+        return self._control.link.delivery.lost_pdus
+
+    @property
+    def failure(self) -> Exception | None:
+        """The exception that ended the block, if one did."""
+        return self._control.failure

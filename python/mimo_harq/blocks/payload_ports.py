@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks at the user's ports, which pass PDUs or bytes to and from a PduQueue."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .. import _core
+from ..config.parsing import one_of
+from ..delivery.sources import STREAM_PDU_BYTES, PduQueue
+from .message_block import MessageBlock
+
+payload_kind = one_of(("pdu", "stream"), "payload")
+
+STOP_CHECK_S = 0.05
+"""How often a block that waits looks whether the flowgraph has been stopped."""
+
+
+def byte_ports(count: int) -> gr.io_signature:
+    return gr.io_signature(count, count, count)
+
+
+class PduIntake(MessageBlock):
+    """Message ports have no back-pressure, so a PDU that finds the queue full is dropped."""
+
+    def __init__(self, queue: PduQueue) -> None:
+        super().__init__("pdu_intake")
+        self.dropped_pdus = 0
+        self._queue = queue
+        self.add_input("pdus", self._take)
+
+    def _take(self, message: Any) -> None:
+        try:
+            pdu = _core.from_pdu(message)
+            if pdu is None:
+                raise ValueError("it is not a PDU of bytes")
+            if not self._queue.offer(pdu):
+                raise ValueError("the link is slower than its source")
+        except ValueError as reason:
+            self.dropped_pdus += 1
+            if self.dropped_pdus.bit_count() == 1:
+                gr.logger(self.alias()).warn(f"PDU dropped ({self.dropped_pdus} so far): {reason}")
+
+    def stop(self) -> bool:
+        # Only a source that ran out ends the stream; a stopped flowgraph does not.
+        if self.finished():
+            self._queue.close()
+        return super().stop()
+
+
+class StreamIntake(gr.sync_block):
+    def __init__(self, queue: PduQueue) -> None:
+        super().__init__("stream_intake", [np.uint8], None)
+        self._queue = queue
+
+    def work(self, inputs: list[NDArray[np.uint8]], _: object) -> int:
+        taken = 0
+        while pdu := inputs[0][taken : taken + STREAM_PDU_BYTES].tobytes():
+            if not self._queue.offer(pdu, 0 if taken else STOP_CHECK_S):
+                break
+            taken += len(pdu)
+        return taken
+
+    def stop(self) -> bool:
+        if self.detail().done():
+            self._queue.close()
+        return True
+
+
+class StreamOutlet(gr.sync_block):
+    def __init__(self, queue: PduQueue) -> None:
+        super().__init__("stream_outlet", None, [np.uint8])
+        self._queue = queue
+        self._unwritten = memoryview(b"")
+        # Any message wakes a source that has gone to sleep.
+        wake = pmt.intern("wake")
+        self.message_port_register_in(wake)
+        self.set_msg_handler(wake, self._woken)
+        queue.on_change = lambda: self._post(wake, pmt.PMT_T)
+
+    def _woken(self, _: object) -> None:
+        pass
+
+    def work(self, _: object, outputs: list[NDArray[np.uint8]]) -> int:
+        written = 0
+        while written < len(outputs[0]):
+            if not self._unwritten:
+                pdu = self._queue.pull()
+                if not pdu:
+                    return written if written or pdu is None else int(gr.WORK_DONE)
+                self._unwritten = memoryview(pdu)
+            part = self._unwritten[: len(outputs[0]) - written]
+            outputs[0][written : written + len(part)] = np.frombuffer(part, np.uint8)
+            self._unwritten = self._unwritten[len(part) :]
+            written += len(part)
+        return written

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `mimo-harq` command."""
+
+import contextlib
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from .. import _core
+from ..flowgraphs.payload import TransferError
+from ..version import __version__
+from .link_commands import channel, loopback, rx, tx
+from .measuring_commands import bench, curves
+from .terminal import reserve_stdout
+
+_FAILED = 1
+_BAD_INPUT = 2
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="mimo-harq")
+def _commands() -> None:
+    """A MIMO-OFDM link with hybrid ARQ, on GNU Radio."""
+
+
+for _command in (loopback, tx, rx, channel, bench, curves):
+    _commands.add_command(_command)
+
+
+def _run() -> tuple[int, str | None]:
+    """The exit status, and the line that says why."""
+    try:
+        if target := os.environ.get("MIMO_HARQ_SIMD"):
+            _core.use_simd_target(target.upper())
+        return _commands(sys.argv[1:] or ["--help"], "mimo-harq", standalone_mode=False) or 0, None
+    except click.ClickException as error:
+        return _BAD_INPUT, error.format_message()
+    except ValueError as error:
+        return _BAD_INPUT, str(error)
+    except BrokenPipeError:
+        return _FAILED, None
+    except OSError as error:
+        return _BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except TransferError as error:
+        return _FAILED, str(error)
+    except (click.Abort, KeyboardInterrupt):
+        return _FAILED, "interrupted"
+
+
+def main() -> NoReturn:
+    reserve_stdout()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    status, cause = _run()
+    if cause:
+        print("mimo-harq:", " ".join(cause.splitlines()), file=sys.stderr)
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    # A thread that is stuck on a pipe would hold up the interpreter's own exit.
+    os._exit(status)

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""bench and curves."""
+
+import itertools
+from pathlib import Path
+
+import click
+
+from .. import _core
+from ..benchmarks import chains, kernels
+from ..config.parsing import integer
+from ..flowgraphs.payload import open_output
+from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
+from .options import Parsed, json_option
+from .terminal import console, new_table, print_json, progress_bar
+
+
+@click.command()
+@click.option("--quick", is_flag=True, help="Fewer rounds, and rougher figures.")
+@json_option
+def bench(quick: bool, as_json: bool) -> None:
+    """Measure speed on this machine, beside IT++ where it is installed."""
+    rounds = 3 if quick else 21
+    measurements = itertools.chain(
+        # First, so that the peak memory is the loopback's own.
+        chains.loopback(frames=300 if quick else 5000),
+        kernels.turbo_decoding(6144, rounds),
+        kernels.turbo_decoding(1024, rounds),
+        kernels.turbo_encoding(rounds),
+        kernels.detection(rounds),
+    )
+    table = new_table(f"Work ({_core.simd_target()})", "Result", "Against")
+    for measurement in measurements:
+        name, value, unit, peer, ratio = measurement
+        if as_json:
+            print_json(measurement._asdict() | {"instruction_set": _core.simd_target()})
+        table.add_row(name, f"{value:.4g} {unit}", f"{ratio:.3g} x {peer}" if peer else "")
+    if not as_json:
+        console().print(table)
+
+
+@click.command()
+@click.option("--output", type=Path, required=True, metavar="FILE", help="The JSON file to write.")
+@click.option(
+    "--blocks",
+    type=Parsed(integer(10, 10**6), "number"),
+    default=400,
+    show_default=True,
+    help="Code blocks at each SNR.",
+)
+@click.option("--seed", type=Parsed(integer(0, 2**63 - 1), "number"), default=0)
+def curves(output: Path, blocks: int, seed: int) -> None:
+    """Measure the decoder's error curves, from which link adaptation picks each MCS."""
+    file = open_output(output)
+    try:
+        measured = []
+        with progress_bar(CURVE_COUNT) as update:
+            for curve in measure_curves(blocks, seed):
+                measured.append(curve)
+                update(len(measured), "")
+        file.write(curves_as_json(measured, blocks).encode())
+        file.commit()
+    finally:
+        file.discard()

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settings from a TOML file."""
+
+import codecs
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from .parsing import unknown
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 1 << 20
+_MARKED_ENCODINGS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+
+
+def _read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        raw = file.read(_MAX_BYTES + 1)
+    if len(raw) > _MAX_BYTES:
+        raise ValueError("it is larger than 1 MiB")
+    marked = (name for marks, name in _MARKED_ENCODINGS if raw.startswith(marks))
+    try:
+        text = raw.decode(next(marked, "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not UTF-8; save the file as UTF-8") from None
+    if "\0" in text:
+        raise ValueError("it is not UTF-8 text; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_settings(path: Path, known: Collection[str]) -> dict[str, Any]:
+    """The file's values by setting name. Keys may be in any letter case, with - or _."""
+    settings: dict[str, Any] = {}
+    try:
+        for key, value in tomllib.loads(_read_text(path)).items():
+            name = key.lower().replace("-", "_")
+            if isinstance(value, dict):
+                raise ValueError(f"[{key}] is a table; write every setting at the top level")
+            if name != "version" and name not in known:
+                raise unknown("key", key, known)
+            if name in settings:
+                raise ValueError(f"{name} is given twice")
+            settings[name] = value
+        if (version := settings.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise ValueError(f"version is {version!r}; this release reads {FORMAT_VERSION}")
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return settings

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a link's two ends."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from .. import _core
+from . import parsing
+from .parsing import boolean, integer, number, one_of
+from .settings import parse_fields, setting
+
+MAX_LAYERS = 4
+_FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
+_LTE_SPACING_HZ = 15e3
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkConfig:
+    """Give both ends the same one. Values may be written as on the command line: rate="7.68M"."""
+
+    antennas: str = setting("2x2", parsing.antennas, "Transmit x receive antennas.")
+    layers: int = setting(0, integer(0, MAX_LAYERS), "Spatial layers; 0 takes as many as fit.")
+    rate: float = setting(7.68e6, number(1e5, 2.5e8), "Samples per second.")
+    scheme: str = setting("mmarq", lambda name: str(name).strip(), "The HARQ scheme.")
+    detector: str = setting(
+        "mmse-sic",
+        one_of(_core.detector_names(), "detector"),
+        f"One of {', '.join(_core.detector_names())}.",
+    )
+    combining: str = setting(
+        "ir", one_of(("ir", "chase"), "combining"), "ir (incremental redundancy) or chase."
+    )
+    target_error: float = setting(
+        0.1, number(0.001, 0.95), "The first-try error rate per stream that the MCS aims at."
+    )
+    max_retransmissions: int = setting(8, integer(0, 100), "Before HARQ drops a block.")
+    feedback_delay: int = setting(
+        4, integer(2, 32), "Frame n is planned with the report on frame n minus this."
+    )
+    acknowledged: bool = setting(
+        True, boolean, "Send again what HARQ loses; without it, losses are only counted."
+    )
+    iterations: int = setting(8, integer(1, 64), "Of the turbo decoder, at most.")
+    fft_size: int = setting(0, integer(0, 2048), "0 takes the one nearest 15 kHz subcarriers.")
+    cyclic_prefix: int = setting(0, integer(0, 512), "In samples; 0 takes LTE's normal prefix.")
+    symbols: int = setting(14, integer(7, 100), "OFDM symbols in a frame.")
+    pilot_spacing: int = setting(6, integer(5, 12), "Subcarriers between a layer's pilots.")
+    pilot_symbols: int = setting(2, integer(2, 49), "Symbols in a frame that carry those pilots.")
+    header_elements: int = setting(
+        0, integer(0, 12000), "Resource elements of the header; 0 suits the bandwidth."
+    )
+    amplitude: float = setting(0.25, number(1e-3, 1), "The level of a subcarrier; 1 would clip.")
+
+    def __post_init__(self) -> None:
+        parse_fields(self)
+        if self.layers > self.tx_antennas:
+            raise ValueError(f"layers: {self.antennas} has too few antennas for {self.layers}")
+        self._frame_format().validate()
+
+    @property
+    def tx_antennas(self) -> int:
+        return int(self.antennas[0])
+
+    @property
+    def rx_antennas(self) -> int:
+        return int(self.antennas[2])
+
+    @cached_property
+    def layer_count(self) -> int:
+        """`layers`, with 0 resolved."""
+        return self.layers or min(self.tx_antennas, self.rx_antennas, MAX_LAYERS)
+
+    @cached_property
+    def frame_samples(self) -> int:
+        return self._frame_format().frame_samples
+
+    @property
+    def frame_duration_s(self) -> float:
+        return self.frame_samples / self.rate
+
+    def data_elements(self, layers: int) -> int:
+        """Resource elements left for data on each layer, in a frame of that many layers."""
+        return self._data_elements[layers]
+
+    @cached_property
+    def _data_elements(self) -> dict[int, int]:
+        resources = _core.ResourceMap(self._frame_format())
+        counts = range(1, min(self.tx_antennas, MAX_LAYERS) + 1)
+        return {layers: resources.data_elements(layers) for layers in counts}
+
+    def _frame_format(self) -> _core.FrameFormat:
+        fft_size = self.fft_size or min(
+            _FFT_SIZES, key=lambda size: abs(math.log(size * _LTE_SPACING_HZ / self.rate))
+        )
+        # A narrow band cannot afford the full header, and a wide one hardly notices a larger.
+        usual_header = {128: 216, 256: 360, 512: 480}.get(fft_size, 720)
+        return _core.FrameFormat(
+            tx_antennas=self.tx_antennas,
+            rx_antennas=self.rx_antennas,
+            fft_size=fft_size,
+            cyclic_prefix=self.cyclic_prefix or fft_size * 144 // 2048,
+            symbols=self.symbols,
+            pilot_spacing=self.pilot_spacing,
+            pilot_symbols=self.pilot_symbols,
+            header_elements=self.header_elements or usual_header,
+            amplitude=self.amplitude,
+        )
+
+    def _detector_settings(self) -> _core.DetectorSettings:
+        settings = _core.DetectorSettings()
+        settings.method = self.detector
+        settings.iterations = self.iterations
+        return settings

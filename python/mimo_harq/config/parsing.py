@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns what people type into values. Each parser raises ValueError with one plain line."""
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "g": 1e9}
+_QUANTITY = re.compile(r"(.*?)\s*([kKMGg]?)(?:[Hh][Zz]|[Ss](?:/s|ps))?")
+_MINUS_SIGN = "\N{MINUS SIGN}"
+
+
+def quantity(value: Any) -> float:
+    """A finite number, perhaps written as 7.68M or 2.45 GHz."""
+    match = _QUANTITY.fullmatch(str(value).strip().replace(_MINUS_SIGN, "-"))
+    try:
+        result = float(match[1]) * _PREFIXES[match[2]] if match else math.nan
+    except ValueError:
+        result = math.nan
+    if not math.isfinite(result):
+        raise ValueError(f"{value!r} is not a number such as 12, 7.68e6 or 7.68M")
+    return result
+
+
+def number(lowest: float, highest: float) -> Callable[[Any], float]:
+    def parse(value: Any) -> float:
+        result = quantity(value)
+        if not lowest <= result <= highest:
+            raise ValueError(f"{value} is not between {lowest:.10g} and {highest:.10g}")
+        return result
+
+    return parse
+
+
+def integer(lowest: int, highest: int) -> Callable[[Any], int]:
+    def parse(value: Any) -> int:
+        # Digits are read as they stand: a float would round a long seed.
+        result = int(value) if re.fullmatch("[0-9]{1,30}", str(value)) else quantity(value)
+        if result != int(result) or not lowest <= result <= highest:
+            raise ValueError(f"{value} is not a whole number from {lowest} to {highest}")
+        return int(result)
+
+    return parse
+
+
+def boolean(value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"{value!r} is neither true nor false")
+    return word in ("true", "yes", "on", "1")
+
+
+def unknown(kind: str, word: str, known: Iterable[str]) -> ValueError:
+    """The error for a name that is not among `known`, with the nearest that is."""
+    names = list(known)
+    nearest = difflib.get_close_matches(word.lower(), names, n=1)
+    hint = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(names)}"
+    return ValueError(f"unknown {kind} {word!r}; {hint}")
+
+
+def one_of(names: Iterable[str], kind: str) -> Callable[[Any], str]:
+    """A name in any letter case, with - or _."""
+
+    def parse(value: Any) -> str:
+        name = str(value).strip().lower().replace("_", "-")
+        if name not in names:
+            raise unknown(kind, str(value), names)
+        return name
+
+    return parse
+
+
+def antennas(value: Any) -> str:
+    """Transmit x receive, such as 2x3."""
+    match = re.fullmatch(r"\s*([1-8])\s*[xX\N{MULTIPLICATION SIGN}]\s*([1-8])\s*", str(value))
+    if not match:
+        raise ValueError(f"{value!r} is not transmit x receive, 1 to 8 each, such as 2x3")
+    return f"{match[1]}x{match[2]}"

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a sender's PDUs come from."""
+
+import random
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import BinaryIO, Protocol
+
+from .wire import MAX_PDU_BYTES
+
+STREAM_PDU_BYTES = 4096
+"""A byte stream travels in PDUs of at most this size."""
+
+
+class PduSource(Protocol):
+    def pull(self) -> bytes | None:
+        """The next PDU, None if there is none yet, or b"" at the end. It does not wait."""
+
+
+class IteratorSource:
+    """PDUs that are always ready, so that a run does not depend on the host's timing."""
+
+    def __init__(self, pdus: Iterator[bytes]) -> None:
+        self._pdus = pdus
+
+    def pull(self) -> bytes:
+        return next(self._pdus, b"")
+
+
+def file_pdus(file: BinaryIO) -> Iterator[bytes]:
+    return iter(lambda: file.read(STREAM_PDU_BYTES), b"")
+
+
+def generated_pdus(seed: int) -> Iterator[bytes]:
+    """Endless traffic that the far end can make again to check what arrives."""
+    pool = random.Random(seed).randbytes(2 * STREAM_PDU_BYTES)
+    for serial in count():
+        start = serial % STREAM_PDU_BYTES
+        yield serial.to_bytes(8) + pool[start : start + STREAM_PDU_BYTES - 8]
+
+
+class PduQueue:
+    """A bounded queue between threads. It is also a PduSource."""
+
+    _BOOKKEEPING_BYTES = 64
+
+    def __init__(self, capacity_bytes: int = 1 << 22) -> None:
+        self.on_change: Callable[[], None] = lambda: None
+        """Called when a reader that found nothing should look again."""
+        self._pdus: deque[bytes] = deque()
+        self._room = capacity_bytes
+        self._closed = False
+        self._failure: OSError | None = None
+        self._changed = threading.Condition()
+
+    def offer(self, pdu: bytes, wait_s: float | None = 0) -> bool:
+        """False if there is no room within `wait_s`."""
+        if not 1 <= len(pdu) <= MAX_PDU_BYTES:
+            raise ValueError(f"a PDU must have 1 to {MAX_PDU_BYTES} bytes, not {len(pdu)}")
+        cost = len(pdu) + self._BOOKKEEPING_BYTES
+        with self._changed:
+            if not self._changed.wait_for(lambda: self._room >= cost, wait_s):
+                return False
+            self._room -= cost
+            self._pdus.append(pdu)
+            was_empty = len(self._pdus) == 1
+        if was_empty:
+            self.on_change()
+        return True
+
+    def close(self, failure: OSError | None = None) -> None:
+        """The reader gets the end after the last PDU, or else `failure`."""
+        self._failure = failure
+        self._closed = True
+        self.on_change()
+
+    def pull(self) -> bytes | None:
+        with self._changed:
+            if not self._pdus:
+                if self._failure:
+                    raise self._failure
+                return b"" if self._closed else None
+            pdu = self._pdus.popleft()
+            self._room += len(pdu) + self._BOOKKEEPING_BYTES
+            self._changed.notify()
+            return pdu

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A simulated feedback channel."""
+
+import random
+
+from ..config.channel import ChannelConfig
+from . import wire
+
+
+class FeedbackFaults:
+    """Loses reports and flips their ACK/NACK and CQI bits, as a radio uplink would."""
+
+    def __init__(self, channel: ChannelConfig) -> None:
+        self._loss = channel.feedback_loss
+        self._ber = channel.feedback_ber
+        self._random = random.Random(f"feedback {channel.seed}")
+
+    def apply(self, data: bytes) -> bytes:
+        if not self._loss and not self._ber:
+            return data
+        try:
+            message = wire.unpack(data)
+        except ValueError:
+            return data
+        if self._random.random() < self._loss:
+            return wire.pack(message._replace(kind=wire.Kind.ERASED, report=None))
+        if not (self._ber and (report := message.report)):
+            return data
+        report.acks = {process: ack != self._errors(1) for process, ack in report.acks.items()}
+        report.post_sinr_db = tuple(
+            wire.sinr_db_of(wire.cqi_of(sinr_db) ^ self._errors(8))
+            for sinr_db in report.post_sinr_db
+        )
+        return wire.pack(message)
+
+    def _errors(self, bits: int) -> int:
+        return sum(1 << bit for bit in range(bits) if self._random.random() < self._ber)

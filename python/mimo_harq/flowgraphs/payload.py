@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files, pipes and generated traffic at the two ends of a transfer."""
+
+import contextlib
+import os
+import secrets
+import stat
+import threading
+from pathlib import Path
+from typing import BinaryIO
+
+from ..delivery.sources import (
+    STREAM_PDU_BYTES,
+    IteratorSource,
+    PduQueue,
+    PduSource,
+    file_pdus,
+    generated_pdus,
+)
+
+
+class TransferError(Exception):
+    """The job was understood, but failed."""
+
+
+def open_source(file: BinaryIO) -> tuple[PduSource, int | None]:
+    """The PDUs of a file or a pipe, and their total size if that is known."""
+    status = os.fstat(file.fileno())
+    if stat.S_ISREG(status.st_mode):
+        return IteratorSource(file_pdus(file)), status.st_size
+    queue = PduQueue()
+    threading.Thread(target=_read_pipe, args=(file, queue), daemon=True).start()
+    return queue, None
+
+
+def _read_pipe(file: BinaryIO, queue: PduQueue) -> None:
+    try:
+        while pdu := os.read(file.fileno(), STREAM_PDU_BYTES):
+            queue.offer(pdu, wait_s=None)
+    except OSError as error:
+        queue.close(error)
+    else:
+        queue.close()
+
+
+class Output:
+    """Where delivered bytes go. This one discards them."""
+
+    def write(self, pdu: bytes) -> None:
+        pass
+
+    def commit(self) -> None:
+        """The transfer is whole."""
+
+    def keep_partial(self) -> Path | None:
+        """Keep what there is of a transfer, and say where."""
+        return None
+
+    def discard(self) -> None:
+        """Remove whatever was neither committed nor kept."""
+
+
+class TrafficCheck(Output):
+    def __init__(self, seed: int) -> None:
+        self._expected = generated_pdus(seed)
+
+    def write(self, pdu: bytes) -> None:
+        # Each PDU starts with its number, so those that were lost can be passed over.
+        if pdu != next(expected for expected in self._expected if expected[:8] >= pdu[:8]):
+            raise TransferError("the generated traffic arrived changed")
+
+
+class StreamOutput(Output):
+    """A pipe or a device, where nothing can be taken back."""
+
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self._file = file
+        self._name = name
+
+    def write(self, pdu: bytes) -> None:
+        try:
+            # Unbuffered, so that a reader sees each PDU at once.
+            while pdu:
+                pdu = pdu[os.write(self._file.fileno(), pdu) :]
+        except OSError as error:
+            raise TransferError(f"cannot write {self._name}: {error.strerror}") from None
+
+
+class FileOutput(StreamOutput):
+    """Writes beside the file, and takes its name only when the transfer is whole."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.resolve()
+        self._partial = self._path.with_name(f"{self._path.name[:50]}.{secrets.token_hex(4)}.part")
+        self._kept = False
+        try:
+            super().__init__(self._partial.open("xb"), str(path))
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(path)) from None
+
+    def commit(self) -> None:
+        try:
+            os.fsync(self._file.fileno())
+            with contextlib.suppress(FileNotFoundError):
+                self._partial.chmod(stat.S_IMODE(self._path.stat().st_mode))
+            self._partial.replace(self._path)
+        except OSError as error:
+            raise TransferError(f"cannot write {self._name}: {error.strerror}") from None
+
+    def keep_partial(self) -> Path:
+        self._kept = True
+        return self._partial
+
+    def discard(self) -> None:
+        self._file.close()
+        if not self._kept:
+            self._partial.unlink(missing_ok=True)
+
+
+def open_output(path: Path) -> Output:
+    if path.exists() and not path.is_file():
+        return StreamOutput(path.open("wb"), str(path))
+    return FileOutput(path)

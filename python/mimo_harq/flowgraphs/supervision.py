@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Starting, watching and stopping flowgraphs."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gnuradio import gr
+
+from ..blocks.message_block import MessageBlock
+from .payload import TransferError
+
+WATCH_INTERVAL_S = 0.1
+_STOP_PATIENCE_S = 0.7
+
+
+def watch_for_end(graph: gr.top_block) -> threading.Event:
+    """An event that is set once all the blocks of a started flowgraph have stopped."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        gr.top_block_wait_unlocked(graph._impl)
+        ended.set()
+
+    threading.Thread(target=wait, daemon=True).start()
+    return ended
+
+
+@contextmanager
+def running(graph: gr.top_block) -> Iterator[threading.Event]:
+    """Runs the flowgraph within the block. The event says that it has finished by itself."""
+    graph.start()
+    ended = watch_for_end(graph)
+    try:
+        yield ended
+    finally:
+        graph.stop()
+        # A block that is writing to a stalled pipe cannot be interrupted.
+        ended.wait(_STOP_PATIENCE_S)
+
+
+def raise_failure(*blocks: MessageBlock) -> None:
+    for block in blocks:
+        if isinstance(block.failure, OSError):
+            raise TransferError(f"cannot read the input: {block.failure.strerror}")
+        if block.failure:
+            raise block.failure
+
+
+class StallWatch:
+    """Tells when a sign of progress has kept its value for `limit_s`. A limit of 0 is none."""
+
+    def __init__(self, limit_s: float) -> None:
+        self._limit_s = limit_s
+        self._sign: object = None
+        self._changed_at = time.monotonic()
+
+    def stalled(self, sign: object) -> bool:
+        if sign != self._sign:
+            self._sign, self._changed_at = sign, time.monotonic()
+        return 0 < self._limit_s < time.monotonic() - self._changed_at

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiving end's control: detections in, PDUs and feedback out."""
+
+import secrets
+
+from .. import _core
+from ..config.link import LinkConfig
+from ..delivery.receiver import DeliveryReceiver
+from ..feedback import wire
+from ..records import Report
+from .statistics import LinkStatistics
+
+
+class LinkReceiver:
+    """Its statistics are its own view: it cannot count a transmission whose header it missed."""
+
+    def __init__(self, config: LinkConfig) -> None:
+        self.delivery = DeliveryReceiver()
+        self.statistics = LinkStatistics()
+        self.restarts = 0
+        """How often the transmitter has started afresh. Each time, `delivery` does too."""
+        self.snr_db: float | None = None
+        """From the last preamble."""
+        self._config = config
+        self._epoch: int | None = None
+        self._session = secrets.randbits(32)
+        self._serial = 0
+        self._latest: dict[int, tuple[int, bool]] = {}
+
+    def process(self, detection: _core.Detection) -> tuple[list[bytes], bytes]:
+        """The PDUs that a frame completes, and the feedback message about it."""
+        self._serial += 1
+        if not detection.heard:
+            self.statistics.missed_frames += 1
+            return [], wire.pack(wire.Feedback(wire.Kind.SILENCE, 0, self._session, self._serial))
+        self._enter_epoch(detection.epoch)
+        sinr_db = tuple(detection.post_sinr_db)
+        self.snr_db = detection.snr_db
+        self.statistics.frames += 1
+        self.statistics.data_elements += self._config.data_elements(len(sinr_db))
+        report = Report(detection.frame, detection.epoch, post_sinr_db=sinr_db)
+        pdus = []
+        for process, sequence, layer, decoded, payload in detection.outcomes:
+            report.acks[process] = decoded
+            self._count(process, sequence, layer, decoded)
+            if payload:
+                pdus += self.delivery.accept(payload)
+        report.delivery = self.delivery.status()
+        message = wire.Feedback(wire.Kind.REPORT, 0, self._session, self._serial, report)
+        return pdus, wire.pack(message)
+
+    def _enter_epoch(self, epoch: int) -> None:
+        if self._epoch not in (None, epoch):
+            self.restarts += 1
+            self.delivery = DeliveryReceiver()
+            self._latest.clear()
+        self._epoch = epoch
+
+    def _count(self, process: int, sequence: int, layer: int, decoded: bool) -> None:
+        stream = self.statistics.streams[layer]
+        earlier_sequence, earlier_decoded = self._latest.get(process, (None, True))
+        if sequence == earlier_sequence:
+            stream.retransmissions += 1
+        else:
+            stream.dropped += not earlier_decoded
+            stream.first_tries += 1
+            stream.first_errors += not decoded
+        self._latest[process] = sequence, decoded

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The figures of a finished run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
+from .statistics import LinkStatistics
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class RunResult:
+    link: LinkConfig
+    channel: ChannelConfig | None
+    """None at one end of a link, which does not know the channel."""
+    statistics: LinkStatistics
+    payload_bytes: int
+    wall_time_s: float | None = None
+    measured_snr_db: float | None = None
+    lost_pdus: int | None = None
+    sent_sha256: str | None = None
+    received_sha256: str | None = None
+    failure: str | None = None
+
+    @property
+    def air_time_s(self) -> float:
+        return self.statistics.frames * self.link.frame_duration_s
+
+    @property
+    def goodput_bps(self) -> float:
+        return 8 * self.payload_bytes / self.air_time_s if self.air_time_s else 0.0
+
+    @property
+    def spectral_efficiency(self) -> float:
+        return 8 * self.payload_bytes / max(self.statistics.data_elements, 1)
+
+    @property
+    def realtime_factor(self) -> float | None:
+        return self.air_time_s / self.wall_time_s if self.wall_time_s else None
+
+    def as_json(self) -> dict[str, Any]:
+        statistics = self.statistics
+        return {
+            "version": FORMAT_VERSION,
+            "scheme": self.link.scheme,
+            "detector": self.link.detector,
+            "antennas": self.link.antennas,
+            "channel": self.channel.channel if self.channel else None,
+            "snr_db": self.channel.snr if self.channel else self.measured_snr_db,
+            "seed": self.channel.seed if self.channel else None,
+            "frames": statistics.frames,
+            "payload_bytes": self.payload_bytes,
+            "goodput_bps": self.goodput_bps,
+            "spectral_efficiency": self.spectral_efficiency,
+            "first_error_rate": statistics.first_error_rate,
+            "retransmissions": statistics.retransmissions,
+            "dropped": statistics.dropped,
+            "missed_frames": statistics.missed_frames,
+            "lost_reports": statistics.lost_reports,
+            "lost_pdus": self.lost_pdus,
+            "realtime_factor": self.realtime_factor,
+            "sent_sha256": self.sent_sha256,
+            "received_sha256": self.received_sha256,
+            "streams": [
+                {
+                    "layer": layer,
+                    "first_error_rate": stream.first_error_rate,
+                    "retransmissions": stream.retransmissions,
+                    "dropped": stream.dropped,
+                    "usual_mcs": stream.usual_mcs,
+                }
+                for layer, stream in sorted(statistics.streams.items())
+            ],
+        }

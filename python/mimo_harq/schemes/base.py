@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a scheme is."""
+
+from abc import ABC, abstractmethod
+
+from ..config.link import LinkConfig
+from ..records import Grant, Report
+from .processes import HarqProcesses
+
+
+class Scheme(ABC):
+    """A state machine from reports and queued data to the next grant.
+
+    It touches no sockets, threads, clocks or samples, so it runs the same everywhere.
+    """
+
+    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+        self.config = config
+        self.harq = harq
+
+    @abstractmethod
+    def plan(self) -> Grant:
+        """The next frame. It may have no allocations."""
+
+    @abstractmethod
+    def observe(self, grant: Grant, report: Report) -> None:
+        """Learn from the report on an earlier grant. `harq` has already acted on its ACKs."""

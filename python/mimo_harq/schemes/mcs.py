@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Modulation and coding schemes."""
+
+from dataclasses import dataclass
+
+from .. import _core
+from .processes import MIN_PAYLOAD_BYTES
+
+MODULATION_NAMES = {1: "BPSK", 2: "QPSK", 4: "16-QAM", 6: "64-QAM", 8: "256-QAM"}
+
+
+@dataclass(frozen=True, slots=True)
+class Mcs:
+    bits_per_symbol: int
+    code_rate: float
+    """CRCs count as information. Below 1/3, coded bits repeat."""
+
+    def payload_bytes(self, symbols: int) -> int:
+        """The transport block that this many symbols carry."""
+        bits = int(symbols * self.bits_per_symbol * self.code_rate)
+        return max(_core.fitting_payload_bytes(bits), MIN_PAYLOAD_BYTES)
+
+
+# About 1 dB apart where a link spends its time.
+_CODE_RATES = {
+    2: (1 / 32, 1 / 16, 0.09, 1 / 8, 0.16, 0.2, 1 / 4, 0.3, 0.36, 0.43, 1 / 2, 0.58, 0.66, 3 / 4),
+    4: (0.37, 0.43, 1 / 2, 0.56, 0.62, 0.68, 3 / 4),
+    6: (0.48, 0.53, 0.58, 0.63, 0.68, 0.73, 0.78, 0.83),
+    8: (0.62, 0.66, 0.7, 0.74, 0.78, 0.82, 0.86, 0.9),
+}
+
+MCS_TABLE = tuple(Mcs(bits, rate) for bits, rates in _CODE_RATES.items() for rate in rates)

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Schemes by name."""
+
+from ..config.parsing import one_of
+from .base import Scheme
+from .mmarq import Mmarq
+
+SCHEMES: dict[str, type[Scheme]] = {"mmarq": Mmarq}
+
+
+def scheme_name(name: object) -> str:
+    """The name as the registry spells it."""
+    return one_of(SCHEMES, "scheme")(name)
+
+
+def find_scheme(name: str) -> type[Scheme]:
+    return SCHEMES[scheme_name(name)]
