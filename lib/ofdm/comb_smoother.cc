@@ -22,9 +22,9 @@ float prediction_error(ConstSymbols pilots, int count, const NeighbourPredictor&
     for (int i = reach; i < count - reach; i += kLanes) {
         Complexes residual = load(pilots + i);
         for (int distance = 1; distance <= reach; ++distance) {
-            const Complexes pair =
-                add(load(pilots + (i - distance)), load(pilots + (i + distance)));
-            residual = scale_add(pair, splat(-predictor.weights[distance - 1]), residual);
+            const Complexes weight = splat(predictor.weights[distance - 1]);
+            residual = mul_sub(weight, load(pilots + (i + distance)), residual);
+            residual = mul_sub(conj(weight), load(pilots + (i - distance)), residual);
         }
         error = hn::Add(error, first(count - reach - i, norm(residual)));
     }
@@ -37,11 +37,12 @@ void interpolate_comb(ConstSymbols pilots, const CombInterpolator& filter, int c
     for (int column = 0; column < columns; column += kLanes) {
         const int chunk = column / chunk_columns;
         const ConstSymbols near = pilots + filter.first_pilot[chunk];
-        const float* weight =
-            &filter.weights[chunk * filter.taps * chunk_columns + column % chunk_columns];
+        const ConstSymbols weights =
+            filter.weights[0] + (chunk * filter.taps * chunk_columns + column % chunk_columns);
         Complexes estimate = complex_zeros();
-        for (int tap = 0; tap < filter.taps; ++tap, weight += chunk_columns) {
-            estimate = scale_add(splat(near[tap]), load(weight), estimate);
+        for (int tap = 0; tap < filter.taps; ++tap) {
+            estimate =
+                mul_add(splat(near[tap]), load(weights + 1L * tap * chunk_columns), estimate);
         }
         store(estimate, out + column);
     }

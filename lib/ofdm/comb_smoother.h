@@ -7,7 +7,7 @@
 // column.
 //
 // The prior is a two-sided exponential delay profile about zero, so the caller first takes out
-// the mean delay, and the weights are real. The profile's width is chosen from the pilots.
+// the mean delay. The profile's width is chosen from the pilots.
 namespace gr::mimo_harq {
 
 /// The class of delay spread that best predicts each of the first `count` pilots in each row

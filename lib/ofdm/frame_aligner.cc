@@ -10,7 +10,7 @@ namespace gr::mimo_harq {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
-constexpr double kCfoLoopGain = 0.25;
+constexpr int kCfoMemoryFrames = 24;
 
 } // namespace
 
@@ -57,7 +57,8 @@ std::optional<Alignment> FrameAligner::track(const SampleBuffer& samples, Alignm
         return std::nullopt;
     }
     const double error = std::remainder(std::arg(here) / kTurn - expected.cfo_subcarriers, 1.0);
-    expected.cfo_subcarriers += kCfoLoopGain * error;
+    expected.cfo_frames = std::min(expected.cfo_frames + 1, kCfoMemoryFrames);
+    expected.cfo_subcarriers += error / expected.cfo_frames;
     return match_preamble(samples, expected, 0, 1.5F);
 }
 

@@ -17,6 +17,8 @@ struct Alignment {
     /// The channel's mean delay after `start`, in samples.
     double mean_delay = 0;
     double cfo_subcarriers = 0;
+    /// How many frames that offset is the mean of.
+    int cfo_frames = 1;
     std::array<Sample, kMaxAntennas> dc{};
 };
 

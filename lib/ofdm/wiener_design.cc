@@ -12,16 +12,31 @@
 namespace gr::mimo_harq {
 namespace {
 
-/// The delay over which the profile falls by e, as a share of the FFT: 20 ns to 2 us at 15 kHz.
-constexpr std::array<double, kSpreadClasses> kDelayScales = {0.0003, 0.0008, 0.0018, 0.004,
-                                                             0.008,  0.016,  0.032};
+/// The delays over which a profile falls by e before and after its peak, as shares of the FFT.
+struct Profile {
+    double lead;
+    double trail;
+};
+
+/// From flat fading to 2 us of spread at 15 kHz. Most have the long tail of real echoes.
+constexpr std::array<Profile, kSpreadClasses> kProfiles = {{
+    {0.0002, 0.0002},
+    {0.0006, 0.0006},
+    {0.0015, 0.0015},
+    {0.0008, 0.003},
+    {0.004, 0.004},
+    {0.0015, 0.006},
+    {0.003, 0.014},
+    {0.012, 0.012},
+    {0.008, 0.03},
+}};
 constexpr int kMaxTaps = 16;
 
 /// The covariance of noisy pilots at these columns, factorised.
-Eigen::LDLT<Eigen::MatrixXd> pilot_covariance(const std::vector<int>& columns, ChannelPrior prior)
+Eigen::LDLT<Eigen::MatrixXcd> pilot_covariance(const std::vector<int>& columns, ChannelPrior prior)
 {
     const auto count = std::ssize(columns);
-    Eigen::MatrixXd matrix = Eigen::MatrixXd::Identity(count, count);
+    Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Identity(count, count);
     for (int i = 0; i < count; ++i) {
         for (int j = 0; j < count; ++j) {
             matrix(i, j) += prior.covariance(columns[i] - columns[j]);
@@ -30,9 +45,9 @@ Eigen::LDLT<Eigen::MatrixXd> pilot_covariance(const std::vector<int>& columns, C
     return matrix.ldlt();
 }
 
-Eigen::VectorXd cross_covariance(const std::vector<int>& columns, int target, ChannelPrior prior)
+Eigen::VectorXcd cross_covariance(const std::vector<int>& columns, int target, ChannelPrior prior)
 {
-    Eigen::VectorXd vector(columns.size());
+    Eigen::VectorXcd vector(columns.size());
     for (int i = 0; i < vector.size(); ++i) {
         vector(i) = prior.covariance(columns[i] - target);
     }
@@ -41,10 +56,13 @@ Eigen::VectorXd cross_covariance(const std::vector<int>& columns, int target, Ch
 
 } // namespace
 
-double ChannelPrior::covariance(int distance) const
+std::complex<double> ChannelPrior::covariance(int distance) const
 {
-    const double phase = 2 * std::numbers::pi * kDelayScales.at(spread) * distance;
-    return std::ldexp(1.0, snr_step) / (1 + phase * phase);
+    const auto [lead, trail] = kProfiles.at(spread);
+    const std::complex<double> turn(0, 2 * std::numbers::pi * distance);
+    // The exponential moves the profile's mean to zero.
+    return std::ldexp(1.0, snr_step) * std::exp(turn * (trail - lead)) /
+           ((1.0 - turn * lead) * (1.0 + turn * trail));
 }
 
 ChannelPrior channel_prior(int spread, float snr)
@@ -62,7 +80,7 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
     }
     const auto covariance = pilot_covariance(offsets, prior);
     const int chunks = (columns + kChunkColumns - 1) / kChunkColumns;
-    weights.resize(static_cast<std::size_t>(chunks) * taps * kChunkColumns);
+    weights.resize(1, chunks * taps * kChunkColumns);
     double error = 0;
     for (int column = 0; column < columns; ++column) {
         const int chunk = column / kChunkColumns;
@@ -70,13 +88,13 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
             const int nearest = (column + kChunkColumns / 2 - comb.first) / comb.spacing;
             first_pilot.push_back(std::clamp(nearest + 1 - taps / 2, 0, comb.count - taps));
         }
-        const Eigen::VectorXd cross =
+        const Eigen::VectorXcd cross =
             cross_covariance(offsets, column - comb.column(first_pilot.back()), prior);
-        const Eigen::VectorXd solution = covariance.solve(cross);
-        error += prior.covariance(0) - solution.dot(cross);
+        const Eigen::VectorXcd solution = covariance.solve(cross);
+        error += std::real(prior.covariance(0) - solution.dot(cross));
         for (int tap = 0; tap < taps; ++tap) {
-            weights[(chunk * taps + tap) * kChunkColumns + column % kChunkColumns] =
-                static_cast<float>(solution(tap));
+            weights[0].set((chunk * taps + tap) * kChunkColumns + column % kChunkColumns,
+                           Sample(std::conj(solution(tap))));
         }
     }
     mean_squared_error = static_cast<float>(error / columns);
@@ -90,10 +108,10 @@ NeighbourPredictor::NeighbourPredictor(int spacing, int reach, ChannelPrior prio
             offsets.push_back(side * distance * spacing);
         }
     }
-    const Eigen::VectorXd solution =
+    const Eigen::VectorXcd solution =
         pilot_covariance(offsets, prior).solve(cross_covariance(offsets, 0, prior));
     for (int i = 0; i < reach; ++i) {
-        weights.push_back(static_cast<float>(solution(i)));
+        weights.emplace_back(std::conj(solution(i)));
     }
 }
 

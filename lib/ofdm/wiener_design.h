@@ -8,15 +8,15 @@
 // The weights behind comb_smoother.h, designed on first use.
 namespace gr::mimo_harq {
 
-constexpr int kSpreadClasses = 7;
+constexpr int kSpreadClasses = 9;
 
 /// Delay spread and SNR, in steps coarse enough to cache the designs.
 struct ChannelPrior {
     int spread;
     int snr_step;
 
-    /// Between channel values that lie `distance` subcarriers apart, against unit noise.
-    double covariance(int distance) const;
+    /// E[H(f + distance) conj(H(f))], against unit noise.
+    std::complex<double> covariance(int distance) const;
     auto operator<=>(const ChannelPrior&) const = default;
 };
 
@@ -30,7 +30,7 @@ struct CombInterpolator {
 
     int taps;
     std::vector<int> first_pilot; ///< [chunk]
-    volk::vector<float> weights;  ///< [chunk][tap][column]
+    SymbolRows weights;           ///< one row: [chunk][tap][column]
     float mean_squared_error = 0;
 };
 
@@ -38,7 +38,7 @@ struct CombInterpolator {
 struct NeighbourPredictor {
     NeighbourPredictor(int spacing, int reach, ChannelPrior prior);
 
-    std::vector<float> weights; ///< [distance - 1]
+    std::vector<Sample> weights; ///< [distance - 1] above; conjugated below
 };
 
 std::shared_ptr<const CombInterpolator> comb_interpolator(Comb comb, int columns,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from .config.parsing import one_of
+from .config.parsing import OneOf
 
 __all__ = ["detect", "modulate", "turbo_decode", "turbo_encode"]
 
@@ -71,7 +71,8 @@ def detect(
     y is [..., rx], h is [..., rx, tx] with up to 4 layers, and `noise_var` is E|n|^2 at each
     antenna, one number or one for each vector. `prior` has the shape of the result. Layers may
     have their own `bits_per_symbol`; the result is then padded with zeros. There is no decoder
-    here, so the SIC methods cancel hard decisions, layer 0 first. A zero or NaN channel gives zeros.
+    here, so the SIC methods cancel hard decisions, layer 0 first. A zero or NaN channel gives
+    zeros.
     """
     received = np.asarray(y, dtype=np.complex64)
     channel = np.asarray(h, dtype=np.complex64)
@@ -95,7 +96,7 @@ def detect(
         channel.reshape(count, antennas, layers),
         np.broadcast_to(variance, batch).reshape(count),
         widths,
-        one_of(_core.detector_names(), "detector")(method),
+        OneOf(_core.detector_names(), "detector")(method),
         prior,
     )
     return llr.reshape(shape)

@@ -9,11 +9,11 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .. import _core
-from ..config.parsing import one_of
+from ..config.parsing import OneOf
 from ..delivery.sources import STREAM_PDU_BYTES, PduQueue
 from .message_block import MessageBlock
 
-payload_kind = one_of(("pdu", "stream"), "payload")
+payload_kind = OneOf(("pdu", "stream"), "payload")
 
 STOP_CHECK_S = 0.05
 """How often a block that waits looks whether the flowgraph has been stopped."""

@@ -2,6 +2,7 @@
 """loopback, tx, rx and channel."""
 
 import contextlib
+import logging
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ import click
 
 from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
-from ..config.parsing import integer, number
+from ..config.parsing import Integer, Number
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
 from ..flowgraphs.graphs import ChannelGraph
 from ..flowgraphs.payload import (
@@ -44,14 +45,24 @@ _input_option = click.option("--input", metavar="FILE", help="The file to send; 
 _output_option = click.option("--output", metavar="FILE", help="Where it goes; - for a pipe.")
 _frames_option = click.option(
     "--frames",
-    type=Parsed(integer(1, 10**12), "number"),
+    type=Parsed(Integer(1, 10**12), "number"),
     help="Send this many frames of generated traffic, in place of a file.",
+)
+
+
+_verbose_option = click.option(
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _context, _option, on: on
+    and logging.basicConfig(level="INFO", format="%(message)s"),
+    help="Say when the flowgraph is running.",
 )
 
 
 def _timeout_option(default: float) -> Decorator:
     about = "Give up after this many seconds without progress; 0 waits for ever."
-    kind = Parsed(number(0, 1e9), "seconds")
+    kind = Parsed(Number(0, 1e9), "seconds")
     return click.option("--timeout", type=kind, default=default, show_default=True, help=about)
 
 
@@ -129,6 +140,7 @@ def loopback(**options: Any) -> None:
 @_address_option("--samples-out", TX_SAMPLES_ADDRESS, "Bind here, and send samples.")
 @_address_option("--feedback", FEEDBACK_ADDRESS, "Bind here, and take reports.")
 @_timeout_option(60)
+@_verbose_option
 @json_option
 @setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
 def tx(**options: Any) -> None:
@@ -146,6 +158,7 @@ def tx(**options: Any) -> None:
 @_address_option("--samples-in", RX_SAMPLES_ADDRESS, "Connect here for samples.")
 @_address_option("--feedback", FEEDBACK_ADDRESS, "Connect here, and send reports.")
 @_timeout_option(60)
+@_verbose_option
 @json_option
 @setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
 def rx(**options: Any) -> None:
@@ -158,6 +171,7 @@ def rx(**options: Any) -> None:
 @click.command()
 @_address_option("--samples-in", TX_SAMPLES_ADDRESS, "Connect here for the transmitter's samples.")
 @_address_option("--samples-out", RX_SAMPLES_ADDRESS, "Bind here, for the receiver.")
+@_verbose_option
 @setting_options(
     [name for name in CHANNEL_SETTINGS if not name.startswith("feedback")]
     + ["antennas", "rate", "amplitude"]

@@ -8,7 +8,7 @@ import click
 
 from .. import _core
 from ..benchmarks import chains, kernels
-from ..config.parsing import integer
+from ..config.parsing import Integer
 from ..flowgraphs.payload import open_output
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
 from .options import Parsed, json_option
@@ -43,12 +43,12 @@ def bench(quick: bool, as_json: bool) -> None:
 @click.option("--output", type=Path, required=True, metavar="FILE", help="The JSON file to write.")
 @click.option(
     "--blocks",
-    type=Parsed(integer(10, 10**6), "number"),
+    type=Parsed(Integer(10, 10**6), "number"),
     default=400,
     show_default=True,
     help="Code blocks at each SNR.",
 )
-@click.option("--seed", type=Parsed(integer(0, 2**63 - 1), "number"), default=0)
+@click.option("--seed", type=Parsed(Integer(0, 2**63 - 1), "number"), default=0)
 def curves(output: Path, blocks: int, seed: int) -> None:
     """Measure the decoder's error curves, from which link adaptation picks each MCS."""
     file = open_output(output)

@@ -3,7 +3,7 @@
 
 from dataclasses import dataclass
 
-from .parsing import integer, number, one_of
+from .parsing import Integer, Number, OneOf
 from .settings import parse_fields, setting
 
 CHANNELS = ("awgn", "rayleigh", "epa", "eva", "etu")
@@ -13,17 +13,17 @@ CHANNELS = ("awgn", "rayleigh", "epa", "eva", "etu")
 class ChannelConfig:
     """SNR is the mean signal power at one receive antenna over the noise, on a used subcarrier."""
 
-    channel: str = setting("epa", one_of(CHANNELS, "channel"), f"One of {', '.join(CHANNELS)}.")
-    snr: float = setting(15.0, number(-50, 150), "In dB, on an occupied subcarrier.")
-    doppler: float = setting(10.0, number(0, 5000), "The largest Doppler shift, in Hz.")
-    tx_correlation: float = setting(0.0, number(0, 1), "Between neighbouring transmit antennas.")
-    rx_correlation: float = setting(0.0, number(0, 1), "Between neighbouring receive antennas.")
-    delay: int = setting(0, integer(0, 1 << 20), "In samples.")
-    cfo: float = setting(0.0, number(-1e7, 1e7), "The carrier frequency offset, in Hz.")
-    sfo: float = setting(0.0, number(-200, 200), "The sample-clock offset, in ppm.")
-    feedback_loss: float = setting(0.0, number(0, 1), "The share of reports that are lost.")
-    feedback_ber: float = setting(0.0, number(0, 1), "The bit error rate of ACK/NACK and CQI.")
-    seed: int = setting(0, integer(0, 2**63 - 1), "Fixes fading, noise and feedback faults.")
+    channel: str = setting("epa", OneOf(CHANNELS, "channel"), f"One of {', '.join(CHANNELS)}.")
+    snr: float = setting(15.0, Number(-50, 150), "In dB, on an occupied subcarrier.")
+    doppler: float = setting(10.0, Number(0, 5000), "The largest Doppler shift, in Hz.")
+    tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
+    rx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring receive antennas.")
+    delay: int = setting(0, Integer(0, 1 << 20), "In samples.")
+    cfo: float = setting(0.0, Number(-1e7, 1e7), "The carrier frequency offset, in Hz.")
+    sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset, in ppm.")
+    feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
+    feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
+    seed: int = setting(0, Integer(0, 2**63 - 1), "Fixes fading, noise and feedback faults.")
 
     def __post_init__(self) -> None:
         parse_fields(self)

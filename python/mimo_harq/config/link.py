@@ -7,8 +7,8 @@ from functools import cached_property
 
 from .. import _core
 from . import parsing
-from .parsing import boolean, integer, number, one_of
-from .settings import parse_fields, setting
+from .parsing import Integer, Number, OneOf, boolean
+from .settings import parse_fields, setting, waveform_setting
 
 MAX_LAYERS = 4
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
@@ -20,37 +20,47 @@ class LinkConfig:
     """Give both ends the same one. Values may be written as on the command line: rate="7.68M"."""
 
     antennas: str = setting("2x2", parsing.antennas, "Transmit x receive antennas.")
-    layers: int = setting(0, integer(0, MAX_LAYERS), "Spatial layers; 0 takes as many as fit.")
-    rate: float = setting(7.68e6, number(1e5, 2.5e8), "Samples per second.")
+    layers: int = setting(0, Integer(0, MAX_LAYERS), "Spatial layers; 0 takes as many as fit.")
+    rate: float = setting(7.68e6, Number(1e5, 2.5e8), "Samples per second.")
     scheme: str = setting("mmarq", lambda name: str(name).strip(), "The HARQ scheme.")
     detector: str = setting(
         "mmse-sic",
-        one_of(_core.detector_names(), "detector"),
+        OneOf(_core.detector_names(), "detector"),
         f"One of {', '.join(_core.detector_names())}.",
     )
     combining: str = setting(
-        "ir", one_of(("ir", "chase"), "combining"), "ir (incremental redundancy) or chase."
+        "ir", OneOf(("ir", "chase"), "combining"), "ir (incremental redundancy) or chase."
     )
     target_error: float = setting(
-        0.1, number(0.001, 0.95), "The first-try error rate per stream that the MCS aims at."
+        0.1, Number(0.001, 0.95), "The first-try error rate per stream that the MCS aims at."
     )
-    max_retransmissions: int = setting(8, integer(0, 100), "Before HARQ drops a block.")
+    max_retransmissions: int = setting(8, Integer(0, 100), "Before HARQ drops a block.")
     feedback_delay: int = setting(
-        4, integer(2, 32), "Frame n is planned with the report on frame n minus this."
+        4, Integer(2, 32), "Frame n is planned with the report on frame n minus this."
     )
     acknowledged: bool = setting(
         True, boolean, "Send again what HARQ loses; without it, losses are only counted."
     )
-    iterations: int = setting(8, integer(1, 64), "Of the turbo decoder, at most.")
-    fft_size: int = setting(0, integer(0, 2048), "0 takes the one nearest 15 kHz subcarriers.")
-    cyclic_prefix: int = setting(0, integer(0, 512), "In samples; 0 takes LTE's normal prefix.")
-    symbols: int = setting(14, integer(7, 100), "OFDM symbols in a frame.")
-    pilot_spacing: int = setting(6, integer(5, 12), "Subcarriers between a layer's pilots.")
-    pilot_symbols: int = setting(2, integer(2, 49), "Symbols in a frame that carry those pilots.")
-    header_elements: int = setting(
-        0, integer(0, 12000), "Resource elements of the header; 0 suits the bandwidth."
+    iterations: int = setting(8, Integer(1, 64), "Of the turbo decoder, at most.")
+    fft_size: int = waveform_setting(
+        0, Integer(0, 2048), "0 takes the one nearest 15 kHz subcarriers."
     )
-    amplitude: float = setting(0.25, number(1e-3, 1), "The level of a subcarrier; 1 would clip.")
+    cyclic_prefix: int = waveform_setting(
+        0, Integer(0, 512), "In samples; 0 takes LTE's normal prefix."
+    )
+    symbols: int = waveform_setting(14, Integer(7, 100), "OFDM symbols in a frame.")
+    pilot_spacing: int = waveform_setting(
+        6, Integer(5, 12), "Subcarriers between a layer's pilots."
+    )
+    pilot_symbols: int = waveform_setting(
+        2, Integer(2, 49), "Symbols in a frame that carry those pilots."
+    )
+    header_elements: int = waveform_setting(
+        0, Integer(0, 12000), "Resource elements of the header; 0 suits the bandwidth."
+    )
+    amplitude: float = waveform_setting(
+        0.25, Number(1e-3, 1), "The level of a subcarrier; 1 would clip."
+    )
 
     def __post_init__(self) -> None:
         parse_fields(self)
@@ -93,8 +103,8 @@ class LinkConfig:
         fft_size = self.fft_size or min(
             _FFT_SIZES, key=lambda size: abs(math.log(size * _LTE_SPACING_HZ / self.rate))
         )
-        # A narrow band cannot afford the full header, and a wide one hardly notices a larger.
-        usual_header = {128: 216, 256: 360, 512: 480}.get(fft_size, 720)
+        # Enough for 99% of headers at -3 dB on two antennas; a wide band can afford more.
+        usual_header = {128: 420, 256: 420, 512: 480}.get(fft_size, 720)
         return _core.FrameFormat(
             tx_antennas=self.tx_antennas,
             rx_antennas=self.rx_antennas,

@@ -4,7 +4,8 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "g": 1e9}
@@ -24,25 +25,29 @@ def quantity(value: Any) -> float:
     return result
 
 
-def number(lowest: float, highest: float) -> Callable[[Any], float]:
-    def parse(value: Any) -> float:
+@dataclass(frozen=True)
+class Number:
+    lowest: float
+    highest: float
+
+    def __call__(self, value: Any) -> float:
         result = quantity(value)
-        if not lowest <= result <= highest:
-            raise ValueError(f"{value} is not between {lowest:.10g} and {highest:.10g}")
+        if not self.lowest <= result <= self.highest:
+            raise ValueError(f"{value} is not between {self.lowest:.10g} and {self.highest:.10g}")
         return result
 
-    return parse
 
+@dataclass(frozen=True)
+class Integer:
+    lowest: int
+    highest: int
 
-def integer(lowest: int, highest: int) -> Callable[[Any], int]:
-    def parse(value: Any) -> int:
+    def __call__(self, value: Any) -> int:
         # Digits are read as they stand: a float would round a long seed.
         result = int(value) if re.fullmatch("[0-9]{1,30}", str(value)) else quantity(value)
-        if result != int(result) or not lowest <= result <= highest:
-            raise ValueError(f"{value} is not a whole number from {lowest} to {highest}")
+        if result != int(result) or not self.lowest <= result <= self.highest:
+            raise ValueError(f"{value} is not a whole number from {self.lowest} to {self.highest}")
         return int(result)
-
-    return parse
 
 
 def boolean(value: Any) -> bool:
@@ -60,16 +65,18 @@ def unknown(kind: str, word: str, known: Iterable[str]) -> ValueError:
     return ValueError(f"unknown {kind} {word!r}; {hint}")
 
 
-def one_of(names: Iterable[str], kind: str) -> Callable[[Any], str]:
+@dataclass(frozen=True)
+class OneOf:
     """A name in any letter case, with - or _."""
 
-    def parse(value: Any) -> str:
-        name = str(value).strip().lower().replace("_", "-")
-        if name not in names:
-            raise unknown(kind, str(value), names)
-        return name
+    names: Collection[str]
+    kind: str
 
-    return parse
+    def __call__(self, value: Any) -> str:
+        name = str(value).strip().lower().replace("_", "-")
+        if name not in self.names:
+            raise unknown(self.kind, str(value), self.names)
+        return name
 
 
 def antennas(value: Any) -> str:

@@ -8,8 +8,14 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 
-def setting(default: Value, parse: Callable[[Any], Any], about: str) -> Value:
-    return dataclasses.field(default=default, metadata={"parse": parse, "about": about})
+def setting(default: Value, parse: Callable[[Any], Any], about: str, group: str = "") -> Value:
+    """`group` names the tab of GRC's dialog."""
+    metadata = {"parse": parse, "about": about, "group": group}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def waveform_setting(default: Value, parse: Callable[[Any], Any], about: str) -> Value:
+    return setting(default, parse, about, "Waveform")
 
 
 def parse_fields(config: Any) -> None:

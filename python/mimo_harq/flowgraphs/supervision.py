@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Starting, watching and stopping flowgraphs."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
@@ -33,6 +34,7 @@ def running(graph: gr.top_block) -> Iterator[threading.Event]:
     graph.start()
     ended = watch_for_end(graph)
     try:
+        logging.getLogger(__name__).info("Running the %s", graph.name())
         yield ended
     finally:
         graph.stop()

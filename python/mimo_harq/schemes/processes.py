@@ -50,9 +50,11 @@ class HarqEntity:
 
 
 class HarqProcesses:
-    """All the HARQ entities of a transmitter. The link tells it what was sent and what came of it."""
+    """All the HARQ entities of a transmitter. The link tells it the fate of each block."""
 
-    def __init__(self, traffic: Traffic, processes_per_entity: int, max_retransmissions: int):
+    def __init__(
+        self, traffic: Traffic, processes_per_entity: int, max_retransmissions: int
+    ) -> None:
         self._traffic = traffic
         self._processes_per_entity = processes_per_entity
         self._max_retransmissions = max_retransmissions

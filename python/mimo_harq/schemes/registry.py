@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes by name."""
 
-from ..config.parsing import one_of
+from ..config.parsing import OneOf
 from .base import Scheme
 from .mmarq import Mmarq
 
@@ -10,7 +10,7 @@ SCHEMES: dict[str, type[Scheme]] = {"mmarq": Mmarq}
 
 def scheme_name(name: object) -> str:
     """The name as the registry spells it."""
-    return one_of(SCHEMES, "scheme")(name)
+    return OneOf(SCHEMES, "scheme")(name)
 
 
 def find_scheme(name: str) -> type[Scheme]:

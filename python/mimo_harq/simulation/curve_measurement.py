@@ -45,7 +45,7 @@ class BlockTrial:
 
 
 def measure_curve(mcs: Mcs, block_bits: int, blocks: int, seed: int) -> Curve:
-    """Finds the waterfall by bisection, then fits Q((snr - median) / spread) to points across it."""
+    """Finds the waterfall by bisection, then fits Q((snr - median) / spread) across it."""
     trial = BlockTrial(mcs, block_bits, seed)
     low = 10 * math.log10(2 ** (mcs.bits_per_symbol * mcs.code_rate) - 1)  # Shannon's bound
     high = low + 10

@@ -1,0 +1,31 @@
+id: mimo_harq_detector
+label: Detector
+category: '[MIMO HARQ]/Parts'
+flags:
+- python
+parameters:
+- id: config
+  label: Link Config
+  dtype: raw
+  default: link
+inputs:
+- domain: message
+  id: frames
+outputs:
+- domain: message
+  id: detections
+asserts:
+- ${ isinstance(config, mimo_harq.LinkConfig) }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.detector(config=${config})
+documentation: |-
+  Separates the layers, combines them with stored soft bits, and decodes. Decoding and
+  cancellation form a loop, so they share this block.
+
+  Input: frames from the Demodulator.
+
+  Output: detections (payloads, CRC results and SINRs), for the HARQ Receiver.
+
+  Link Config: the id of a Link Config block. Both ends need the same settings.
+file_format: 1

@@ -1,0 +1,46 @@
+id: mimo_harq_feedback_sink
+label: Feedback Sink
+category: '[MIMO HARQ]/Parts'
+flags:
+- python
+parameters:
+- id: address
+  label: Address
+  dtype: string
+  default: tcp://127.0.0.1:5603
+- id: bind
+  label: Socket
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - Bind
+  - Connect
+  hide: part
+- id: faults
+  label: Faults
+  dtype: raw
+  default: None
+  hide: part
+inputs:
+- domain: message
+  id: feedback
+asserts:
+- ${ '://' in address }
+- ${ faults is None or isinstance(faults, mimo_harq.ChannelConfig) }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.feedback_sink(address=${address}, bind=${bind}, faults=${faults})
+documentation: |-
+  Sends reports over a ZMQ PUSH socket. It never waits: with no peer, 256 reports queue and
+  further ones are dropped.
+
+  Input: feedback from the HARQ Receiver.
+
+  Address: that of the transmitter's Feedback Source.
+
+  Faults: None, or the id of a Channel Config whose Feedback Loss and Feedback BER are to be
+  simulated here.
+file_format: 1

@@ -1,0 +1,50 @@
+id: mimo_harq_harq_receiver
+label: HARQ Receiver
+category: '[MIMO HARQ]/Parts'
+flags:
+- python
+parameters:
+- id: config
+  label: Link Config
+  dtype: raw
+  default: link
+- id: payload
+  label: Payload
+  dtype: enum
+  default: pdu
+  options:
+  - pdu
+  - stream
+  option_labels:
+  - PDUs
+  - Byte stream
+inputs:
+- domain: message
+  id: detections
+outputs:
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ payload != 'stream' }
+  optional: ${ payload != 'stream' }
+- domain: message
+  id: pdus
+  hide: ${ payload != 'pdu' }
+  optional: true
+- domain: message
+  id: feedback
+asserts:
+- ${ isinstance(config, mimo_harq.LinkConfig) }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.harq_receiver(config=${config}, payload='${payload}')
+documentation: |-
+  Puts the payload back in order and reports on each frame.
+
+  Input: detections from the Detector.
+
+  Output: the PDUs or the byte stream, as Payload says: once, in order and unchanged. feedback
+  goes to Feedback Sink.
+
+  Link Config: the id of a Link Config block. Both ends need the same settings.
+file_format: 1

@@ -1,0 +1,55 @@
+id: mimo_harq_harq_transmitter
+label: HARQ Transmitter
+category: '[MIMO HARQ]/Parts'
+flags:
+- python
+parameters:
+- id: config
+  label: Link Config
+  dtype: raw
+  default: link
+- id: payload
+  label: Payload
+  dtype: enum
+  default: pdu
+  options:
+  - pdu
+  - stream
+  option_labels:
+  - PDUs
+  - Byte stream
+inputs:
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ payload != 'stream' }
+  optional: ${ payload != 'stream' }
+- domain: message
+  id: pdus
+  hide: ${ payload != 'pdu' }
+  optional: true
+- domain: message
+  id: feedback
+outputs:
+- domain: message
+  id: grants
+- domain: message
+  id: done
+  optional: true
+asserts:
+- ${ isinstance(config, mimo_harq.LinkConfig) }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.harq_transmitter(config=${config}, payload='${payload}')
+documentation: |-
+  Runs the HARQ scheme: it plans each frame from the reports and the queued data.
+
+  Input: PDUs of 1 to 65536 bytes, or a byte stream, as Payload says. A stream is held back when
+  the link is busy. PDUs cannot be: up to 4 MiB of them wait, and further ones are dropped and
+  counted. feedback takes the output of Feedback Source.
+
+  Output: grants, for the Encoder. done carries no messages; connect it to Feedback Source to let
+  the flowgraph finish with its payload.
+
+  Link Config: the id of a Link Config block. Both ends need the same settings.
+file_format: 1

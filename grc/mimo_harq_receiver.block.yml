@@ -1,0 +1,66 @@
+id: mimo_harq_receiver
+label: Receiver
+category: '[MIMO HARQ]'
+flags:
+- python
+parameters:
+- id: config
+  label: Link Config
+  dtype: raw
+  default: link
+- id: payload
+  label: Payload
+  dtype: enum
+  default: pdu
+  options:
+  - pdu
+  - stream
+  option_labels:
+  - PDUs
+  - Byte stream
+- id: feedback_address
+  label: Feedback Address
+  dtype: string
+  default: tcp://127.0.0.1:5603
+- id: faults
+  label: Faults
+  dtype: raw
+  default: None
+  hide: part
+inputs:
+- domain: stream
+  label: in
+  dtype: complex
+  multiplicity: ${ config.rx_antennas }
+outputs:
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ payload != 'stream' }
+  optional: ${ payload != 'stream' }
+- domain: message
+  id: pdus
+  hide: ${ payload != 'pdu' }
+  optional: true
+asserts:
+- ${ isinstance(config, mimo_harq.LinkConfig) }
+- ${ '://' in feedback_address }
+- ${ faults is None or isinstance(faults, mimo_harq.ChannelConfig) }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.receiver(config=${config}, payload='${payload}', feedback_address=${feedback_address},
+    faults=${faults})
+documentation: |-
+  The whole receiver: Demodulator, Detector, HARQ Receiver and Feedback Sink.
+
+  Input: one complex stream for each receive antenna, at any level.
+
+  Output: the PDUs or the byte stream, as Payload says: once, in order and unchanged.
+
+  Link Config: the id of a Link Config block. Both ends need the same settings.
+
+  Feedback Address: the transmitter's, to connect to.
+
+  Faults: None, or the id of a Channel Config whose Feedback Loss and Feedback BER are to be
+  simulated here.
+file_format: 1

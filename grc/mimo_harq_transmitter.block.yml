@@ -1,0 +1,59 @@
+id: mimo_harq_transmitter
+label: Transmitter
+category: '[MIMO HARQ]'
+flags:
+- python
+parameters:
+- id: config
+  label: Link Config
+  dtype: raw
+  default: link
+- id: payload
+  label: Payload
+  dtype: enum
+  default: pdu
+  options:
+  - pdu
+  - stream
+  option_labels:
+  - PDUs
+  - Byte stream
+- id: feedback_address
+  label: Feedback Address
+  dtype: string
+  default: tcp://127.0.0.1:5603
+inputs:
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ payload != 'stream' }
+  optional: ${ payload != 'stream' }
+- domain: message
+  id: pdus
+  hide: ${ payload != 'pdu' }
+  optional: true
+outputs:
+- domain: stream
+  label: out
+  dtype: complex
+  multiplicity: ${ config.tx_antennas }
+asserts:
+- ${ isinstance(config, mimo_harq.LinkConfig) }
+- ${ '://' in feedback_address }
+templates:
+  imports: from gnuradio import mimo_harq
+  make: mimo_harq.transmitter(config=${config}, payload='${payload}', feedback_address=${feedback_address})
+documentation: |-
+  The whole transmitter: Feedback Source, HARQ Transmitter, Encoder and Modulator. It finishes
+  when its source has ended and the receiver has confirmed everything.
+
+  Input: PDUs of 1 to 65536 bytes, or a byte stream, as Payload says. A stream is held back when
+  the link is busy. PDUs cannot be: up to 4 MiB of them wait, and further ones are dropped and
+  counted.
+
+  Output: one complex stream for each transmit antenna.
+
+  Link Config: the id of a Link Config block. Both ends need the same settings.
+
+  Feedback Address: the ZMQ address to bind for the receiver's reports.
+file_format: 1

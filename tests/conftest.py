@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import pytest
+from gnuradio.mimo_harq import _core
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_core.simd_targets())
+def simd_target(request):
+    """Runs a test on every instruction set that this machine has."""
+    _core.use_simd_target(request.param)
+    assert _core.simd_target() == request.param
+    yield request.param
+    _core.use_simd_target(_core.simd_targets()[0])

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import runpy
+
+import pytest
+import yaml
+from gnuradio import mimo_harq
+from support.command import ROOT, addresses, finish, random_file, started
+from support.grc import compile_example
+
+
+def test_loopback_example(tmp_path):
+    sent, [feedback] = random_file(tmp_path, 300_000), addresses(1)
+    options = [
+        "--input-file",
+        sent,
+        "--output-file",
+        tmp_path / "out",
+        "--feedback-address",
+        feedback,
+    ]
+    with started(compile_example("loopback", tmp_path) + options) as process:
+        finish(process)
+    assert (tmp_path / "out").read_bytes() == sent.read_bytes()
+
+
+def test_transmitter_and_receiver_examples(tmp_path):
+    sent, (samples, feedback) = random_file(tmp_path, 300_000), addresses(2)
+    sockets = ["--samples-address", samples, "--feedback-address", feedback]
+    receiver = [*compile_example("zmq_receiver", tmp_path), "--output-file", tmp_path / "out"]
+    transmitter = [*compile_example("zmq_transmitter", tmp_path), "--input-file", sent]
+    with started(receiver + sockets) as rx, started(transmitter + sockets) as tx:
+        finish(tx)
+        finish(rx)
+    assert (tmp_path / "out").read_bytes() == sent.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"link": {"antennas": "9x2"}},
+        {"link": {"target_error": "2"}},
+        {"link": {"fft_size": "100"}},
+        {"channel": {"doppler": "-1"}},
+        {"encoder": {"config": "channel"}},
+        {"feedback_in": {"address": "localhost"}},
+    ],
+    ids=str,
+)
+def test_bad_parameters_do_not_compile(tmp_path, changes):
+    with pytest.raises(ValueError, match="Assertion"):
+        compile_example("loopback", tmp_path, **changes)
+
+
+def test_every_block_has_a_documented_definition():
+    definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml")]
+    made = {d["id"].removeprefix("mimo_harq_") for d in definitions if "make" in d["templates"]}
+    public = {
+        name for name in mimo_harq.__all__ if name.islower() and callable(getattr(mimo_harq, name))
+    }
+    assert made == public
+    for definition in definitions:
+        assert definition["asserts"]
+        text = definition["documentation"]
+        assert ("Input:" in text) == ("inputs" in definition)
+        assert ("Output:" in text) == ("outputs" in definition)
+
+
+def test_generated_files_are_current():
+    generator = runpy.run_path(str(ROOT / "tools/generate_settings.py"))
+    for path, content in generator["generated_files"]().items():
+        assert path.read_text() == content, "run tools/generate_settings.py"
