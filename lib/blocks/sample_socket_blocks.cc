@@ -25,6 +25,16 @@ class SocketBlock : public SampleSocketBlock {
 public:
     std::string endpoint() const override { return socket_.get(zmq::sockopt::last_endpoint); }
 
+    /// GNU Radio maps its buffers in a way that fails if another thread maps memory meanwhile, as
+    /// ZMQ's does once samples flow. So the connection waits until the buffers exist.
+    bool start() override
+    {
+        if (!unconnected_.empty()) {
+            socket_.connect(std::exchange(unconnected_, ""));
+        }
+        return true;
+    }
+
 protected:
     SocketBlock(const char* name, int inputs, int outputs, const std::string& address, bool bind)
         : SampleSocketBlock(name, antenna_streams(inputs), antenna_streams(outputs)),
@@ -37,7 +47,13 @@ protected:
         socket_.set(zmq::sockopt::rcvtimeo, kWaitMs);
         socket_.set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
         try {
-            bind ? socket_.bind(address) : socket_.connect(address);
+            if (bind) {
+                socket_.bind(address);
+            } else {
+                // No PUSH or PULL peer accepts this type, so it only checks the address.
+                zmq::socket_t(context_, zmq::socket_type::pair).connect(address);
+                unconnected_ = address;
+            }
         } catch (const zmq::error_t& error) {
             throw std::invalid_argument(std::string(bind ? "cannot bind " : "cannot connect to ") +
                                         address + ": " + error.what());
@@ -63,6 +79,7 @@ protected:
 private:
     zmq::context_t context_;
     zmq::socket_t socket_;
+    std::string unconnected_;
 };
 
 class SampleSink : public SocketBlock {

@@ -14,7 +14,7 @@ constexpr int kPhases = 512;
 constexpr int kBufferSamples = 4096;
 constexpr uint64_t kNoiseStream = 1ULL << 40;
 
-const ChannelSpec& checked(const ChannelSpec& spec)
+ChannelSpec checked(ChannelSpec spec)
 {
     require_range("the delay in samples", spec.delay_samples, 0, 1 << 20);
     require(std::abs(spec.cfo_hz) <= spec.sample_rate / 2,

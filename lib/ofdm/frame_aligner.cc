@@ -10,6 +10,7 @@ namespace gr::mimo_harq {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
+constexpr double kTimingCaution = 100;
 constexpr int kCfoMemoryFrames = 24;
 
 } // namespace
@@ -44,6 +45,7 @@ std::optional<Alignment> FrameAligner::acquire(const SampleBuffer& samples, int6
     correlate_prefixes(samples, position, alignment);
     const int peak = strongest_prefix();
     alignment.start = position - margin_ + peak - wanted_delay_;
+    alignment.mean_delay = wanted_delay_;
     alignment.cfo_subcarriers = std::arg(prefix_profile_[peak]) / kTurn;
     return match_preamble(samples, alignment, kMaxCfoSubcarriers, 3);
 }
@@ -59,7 +61,7 @@ std::optional<Alignment> FrameAligner::track(const SampleBuffer& samples, Alignm
     const double error = std::remainder(std::arg(here) / kTurn - expected.cfo_subcarriers, 1.0);
     expected.cfo_frames = std::min(expected.cfo_frames + 1, kCfoMemoryFrames);
     expected.cfo_subcarriers += error / expected.cfo_frames;
-    return match_preamble(samples, expected, 0, 1.5F);
+    return match_preamble(samples, expected, 0, 1);
 }
 
 /// Fills prefix_profile_ and the alignment's DC. The last symbol is left out, so that a lone
@@ -128,7 +130,11 @@ std::optional<Alignment> FrameAligner::match_preamble(const SampleBuffer& sample
         return std::nullopt;
     }
     const double period = static_cast<double>(map_.format().fft_size) / spacing;
-    const double late = std::remainder(-std::arg(best) / kTurn * period - wanted_delay_, period);
+    // Once tracking, a weak preamble may move the timing only a little.
+    const double trust = max_shift > 0 ? 1 : 1 / (1 + kTimingCaution * sigma * sigma / std::norm(best));
+    const double expected = alignment.mean_delay;
+    const double error = std::remainder(-std::arg(best) / kTurn * period - expected, period);
+    const double late = expected + trust * error - wanted_delay_;
     alignment.start += std::lround(late);
     alignment.mean_delay = wanted_delay_ + late - std::round(late);
     alignment.cfo_subcarriers += best_shift;

@@ -13,7 +13,9 @@ namespace {
 constexpr double kTurn = 2 * std::numbers::pi;
 /// No antenna is taken to be cleaner than this, against the strongest: -48 dB.
 constexpr float kNoiseFloor = 1.6e-5F;
-constexpr double kMaxClockOffset = 300e-6;
+/// The standard deviations of the clock offset, and of its change from frame to frame.
+constexpr double kClockSpread = 30e-6;
+constexpr double kClockWander = 0.1e-6;
 
 } // namespace
 
@@ -93,17 +95,17 @@ void FrameReader::whiten_preamble()
     }
 }
 
+/// A scalar Kalman filter, so that a weak frame moves the estimate little.
 void FrameReader::follow_clock(uint16_t epoch)
 {
-    if (std::exchange(epoch_, epoch) != epoch) {
-        frames_followed_ = 0;
-    }
-    // A running mean at first, then a loop with a memory of 50 frames.
-    frames_followed_ = std::min(frames_followed_ + 1, 48);
-    if (std::isfinite(estimator_.delay_drift())) {
-        const double limit = kMaxClockOffset * map_.format().symbol_samples();
-        delay_drift_ = std::clamp(delay_drift_ + estimator_.delay_drift() / (frames_followed_ + 2),
-                                  -limit, limit);
+    const bool fresh = std::exchange(epoch_, epoch) != epoch;
+    const double change = (fresh ? kClockSpread : kClockWander) * map_.format().symbol_samples();
+    drift_variance_ += change * change;
+    const auto [residual, variance] = estimator_.delay_drift();
+    if (std::isfinite(residual + variance)) {
+        const double gain = drift_variance_ / (drift_variance_ + variance);
+        delay_drift_ += gain * residual;
+        drift_variance_ *= 1 - gain;
     }
 }
 

@@ -29,8 +29,8 @@ private:
     HeaderReader header_;
     LayerEstimator estimator_;
     double delay_drift_ = 0; ///< samples per symbol
-    int frames_followed_ = 0;
-    uint16_t epoch_ = 0;
+    double drift_variance_ = 0;
+    int epoch_ = -1;
 };
 
 } // namespace gr::mimo_harq

@@ -71,9 +71,11 @@ void LayerEstimator::measure_rotation()
 {
     Sample lower;
     Sample upper;
+    double products = 0;
     for (std::size_t i = 1; i < pilots_.size(); ++i) {
         for (int link = 0; link < links(); ++link) {
             const int half = map_.layer_comb(link % layers_).count / 2;
+            products += half;
             lower += correlate(pilots_[i - 1][link], pilots_[i][link], half);
             upper += correlate(pilots_[i - 1][link] + half, pilots_[i][link] + half, half);
         }
@@ -84,9 +86,12 @@ void LayerEstimator::measure_rotation()
     for (std::size_t symbol = 0; symbol < phase_.size(); ++symbol) {
         phase_[symbol] = std::arg(lower + upper) / gap * static_cast<float>(symbol);
     }
-    const double per_subcarrier =
-        std::remainder(std::arg(upper) - std::arg(lower), 2 * std::numbers::pi) / map_.dc_column();
-    delay_drift_ = -per_subcarrier * map_.format().fft_size / (2 * std::numbers::pi) / gap;
+    const double angle = std::remainder(std::arg(upper) - std::arg(lower), 2 * std::numbers::pi);
+    const double snr = std::abs(lower + upper) / (2 * products);
+    // The constant allows for fading, which also turns the halves apart.
+    const double angle_variance = (2 * snr + 1) / (products * snr * snr) + 1e-3;
+    const double per_radian = map_.format().fft_size / (2 * std::numbers::pi * map_.dc_column() * gap);
+    delay_drift_ = {-angle * per_radian, angle_variance * per_radian * per_radian};
 }
 
 /// Returns the mean squared error of a link's estimate.

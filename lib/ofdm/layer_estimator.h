@@ -20,7 +20,11 @@ public:
     void observe(const ResourceGrid& grid, int layers, Observation& out);
 
     /// How many samples later the last frame's paths arrived with each symbol.
-    double delay_drift() const { return delay_drift_; }
+    struct Drift {
+        double samples = 0;
+        double variance = 0;
+    };
+    Drift delay_drift() const { return delay_drift_; }
 
 private:
     static constexpr int kMaxTerms = 3;
@@ -41,7 +45,7 @@ private:
     SymbolRows projected_;                           ///< [link]
     std::array<SymbolRows, kMaxTerms> coefficients_; ///< [term][link]
     std::vector<float> phase_;                       ///< [symbol]
-    double delay_drift_ = 0;
+    Drift delay_drift_;
 };
 
 } // namespace gr::mimo_harq

@@ -114,13 +114,14 @@ def test_sample_blocks_carry_every_antenna_to_the_end():
 
 def test_sample_source_reads_a_stock_push_sink():
     sent = gaussian(np.random.default_rng(0), (1000, 2))
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    stock = zeromq.push_sink(gr.sizeof_gr_complex, 2, "tcp://127.0.0.1:*")
+    sender, receiver, sink = gr.top_block(), gr.top_block(), blocks.vector_sink_c()
+    stock = zeromq.push_sink(gr.sizeof_gr_complex, 2, "tcp://127.0.0.1:*", hwm=2)
+    sender.connect(blocks.vector_source_c(sent.ravel(), repeat=True, vlen=2), stock)
     incoming = mimo_harq.sample_source(2, stock.last_endpoint())
-    graph.connect(blocks.vector_source_c(sent.ravel(), vlen=2), stock)
-    graph.connect((incoming, 0), blocks.null_sink(gr.sizeof_gr_complex))
-    graph.connect((incoming, 1), blocks.head(gr.sizeof_gr_complex, 1000), sink)
-    graph.run()
+    for antenna, end in enumerate([blocks.null_sink(gr.sizeof_gr_complex), sink]):
+        receiver.connect((incoming, antenna), blocks.head(gr.sizeof_gr_complex, 1000), end)
+    with running(sender):
+        receiver.run()
     np.testing.assert_array_equal(sink.data(), sent[:, 1])
 
 
@@ -144,7 +145,7 @@ def test_a_taken_address_is_named():
 def test_a_stray_message_does_not_end_a_block():
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     link = mimo_harq.LinkConfig(antennas="1x1")
-    grant = _core.grant_message(_core.ResourceMap(link._frame_format()), mimo_harq.Grant(1))
+    grant = _core.grant_message(link._resources, mimo_harq.Grant(1))
     source, coder, samples = (
         PduPort([pmt.PMT_T, grant]),
         mimo_harq.encoder(link),

@@ -47,7 +47,7 @@ def background(*arguments, **options):
 
 def finish(process, status=0):
     output, errors = process.communicate(timeout=120)
-    assert process.returncode == status, errors.decode()
+    assert process.returncode == status, (process.returncode, process.args, errors.decode())
     return output if status == 0 else errors.decode()
 
 

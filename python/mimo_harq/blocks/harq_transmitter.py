@@ -29,7 +29,7 @@ class TransmitControl(MessageBlock):
     def __init__(self, config: LinkConfig, link: LinkTransmitter, timeout_s: float | None) -> None:
         super().__init__("harq_transmitter")
         self.link = link
-        self._resources = _core.ResourceMap(config._frame_format())
+        self._resources = config._resources
         self._max_queued_grants = config.feedback_delay
         self._timeout_s = timeout_s
         self._sent_since_tick = False

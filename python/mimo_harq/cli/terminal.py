@@ -35,6 +35,9 @@ def print_json(result: dict[str, Any]) -> None:
 def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
     """Yields update(completed, note). It draws only when called, so it needs no thread."""
     terminal = console(stderr=True)
+    if not terminal.is_terminal:
+        yield lambda done, note: None
+        return
     note_column = TextColumn("{task.description}", markup=False)
     with Progress(
         *(BarColumn(bar_width=20), TaskProgressColumn(), TimeElapsedColumn(), note_column),
@@ -42,7 +45,6 @@ def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
         auto_refresh=False,
         transient=True,
         redirect_stdout=False,
-        disable=not terminal.is_terminal,
     ) as progress:
         task = progress.add_task("", total=total)
         yield lambda done, note: progress.update(

@@ -2,7 +2,7 @@
 """The settings of a link's two ends."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from .. import _core
@@ -91,13 +91,15 @@ class LinkConfig:
 
     def data_elements(self, layers: int) -> int:
         """Resource elements left for data on each layer, in a frame of that many layers."""
-        return self._data_elements[layers]
+        return self._resources.data_elements(layers)
 
     @cached_property
-    def _data_elements(self) -> dict[int, int]:
-        resources = _core.ResourceMap(self._frame_format())
-        counts = range(1, min(self.tx_antennas, MAX_LAYERS) + 1)
-        return {layers: resources.data_elements(layers) for layers in counts}
+    def _resources(self) -> _core.ResourceMap:
+        return _core.ResourceMap(self._frame_format())
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which cannot all be pickled."""
+        return asdict(self)
 
     def _frame_format(self) -> _core.FrameFormat:
         fft_size = self.fft_size or min(

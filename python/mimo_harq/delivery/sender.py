@@ -99,8 +99,10 @@ class DeliverySender:
             # What the receiver holds stays listed here too, in case the receiver restarts.
             if start >= known_to or any(a <= start and end <= b for a, b in held):
                 waiting.append((start, end))
-            elif self._acknowledged or (self._end_record is not None and end > self._end_record):
+            elif self._acknowledged:
                 self._to_resend.append((start, end))
+            elif self._end_record is not None and end > self._end_record:
+                self._to_resend.append((max(start, self._end_record), end))
         self._released = waiting
 
     def _read_ahead(self) -> None:
