@@ -2,7 +2,9 @@
 PYTHON ?= /usr/bin/python3
 PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
 	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev python3-dev python3-venv \
-	python3-numpy python3-scipy python3-zmq python3-click python3-rich
+	python3-numpy python3-scipy python3-zmq python3-click python3-rich \
+	python3-matplotlib
+TEST_PACKAGES ?= python3-distributed
 BIN := .venv/bin
 # Lets ccache share objects between clones and with wheel builds.
 export CCACHE_BASEDIR := $(CURDIR)
@@ -32,6 +34,7 @@ demo: build
 	@tools/demo
 
 test: build .venv/dev-tools
+	@tools/install-packages $(TEST_PACKAGES)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 CXX_FILES = $(shell find include lib python -name '*.cc' -o -name '*.h')

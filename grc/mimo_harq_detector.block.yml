@@ -8,6 +8,11 @@ parameters:
   label: Link Config
   dtype: raw
   default: link
+- id: user
+  label: User
+  dtype: int
+  default: '0'
+  hide: part
 inputs:
 - domain: message
   id: frames
@@ -16,9 +21,10 @@ outputs:
   id: detections
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
+- ${ 0 <= user < config.users }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.detector(config=${config})
+  make: mimo_harq.detector(config=${config}, user=${user})
 documentation: |-
   Separates the layers, combines them with stored soft bits, and decodes. Decoding and
   cancellation form a loop, so they share this block.
@@ -28,4 +34,6 @@ documentation: |-
   Output: detections (payloads, CRC results and SINRs), for the HARQ Receiver.
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
+
+  User: which of the link's users this receiver is, from 0.
 file_format: 1

@@ -41,6 +41,6 @@ documentation: |-
 
   Address: that of the transmitter's Feedback Source.
 
-  Faults: None, or the id of a Channel Config whose Feedback Loss and Feedback BER are to be
-  simulated here.
+  Faults: None, or the id of a Channel Config whose Feedback Loss, Feedback BER and SINR Noise are
+  to be simulated here.
 file_format: 1

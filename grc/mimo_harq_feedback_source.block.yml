@@ -46,6 +46,6 @@ documentation: |-
 
   Address: where receivers connect. 127.0.0.1 keeps it on this host.
 
-  Faults: None, or the id of a Channel Config whose Feedback Loss and Feedback BER are to be
-  simulated here.
+  Faults: None, or the id of a Channel Config whose Feedback Loss, Feedback BER and SINR Noise are
+  to be simulated here.
 file_format: 1

@@ -18,6 +18,11 @@ parameters:
   option_labels:
   - PDUs
   - Byte stream
+- id: user
+  label: User
+  dtype: int
+  default: '0'
+  hide: part
 inputs:
 - domain: message
   id: detections
@@ -35,9 +40,10 @@ outputs:
   id: feedback
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
+- ${ 0 <= user < config.users }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.harq_receiver(config=${config}, payload='${payload}')
+  make: mimo_harq.harq_receiver(config=${config}, payload='${payload}', user=${user})
 documentation: |-
   Puts the payload back in order and reports on each frame.
 
@@ -47,4 +53,6 @@ documentation: |-
   goes to Feedback Sink.
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
+
+  User: which of the link's users this receiver is, from 0.
 file_format: 1

@@ -24,6 +24,7 @@ inputs:
   dtype: byte
   hide: ${ payload != 'stream' }
   optional: ${ payload != 'stream' }
+  multiplicity: ${ config.users }
 - domain: message
   id: pdus
   hide: ${ payload != 'pdu' }
@@ -46,7 +47,8 @@ documentation: |-
 
   Input: PDUs of 1 to 65536 bytes, or a byte stream, as Payload says. A stream is held back when
   the link is busy. PDUs cannot be: up to 4 MiB of them wait, and further ones are dropped and
-  counted. feedback takes the output of Feedback Source.
+  counted. With several users there is a stream for each, or the PDU's metadata names its "user".
+  feedback takes the output of Feedback Source.
 
   Output: grants, for the Encoder. done carries no messages; connect it to Feedback Source to let
   the flowgraph finish with its payload.

@@ -25,6 +25,40 @@ parameters:
 - {id: feedback_delay, label: Feedback Delay, dtype: int, default: '4', hide: part}
 - {id: acknowledged, label: Acknowledged, dtype: bool, default: 'True', hide: part}
 - {id: iterations, label: Iterations, dtype: int, default: '8', hide: part}
+- {id: processes, label: Processes, dtype: int, default: '0', hide: part}
+- {id: users, label: Users, dtype: int, default: '1', hide: part}
+- id: user_scheduling
+  label: User Scheduling
+  dtype: string
+  default: round-robin
+  options: [round-robin, max-ci, proportional-fair]
+  hide: part
+- id: mcs_table
+  label: MCS Table
+  dtype: string
+  default: fine
+  options: [fine, zheng]
+  category: Schemes
+  hide: part
+- {id: outer_loop, label: Outer Loop, dtype: bool, default: 'True', category: Schemes, hide: part}
+- {id: sinr_offset, label: SINR Offset, dtype: real, default: '0.0', category: Schemes, hide: part}
+- id: cqi
+  label: CQI
+  dtype: string
+  default: per-antenna
+  options: [per-antenna, common]
+  category: Schemes
+  hide: part
+- id: order
+  label: Order
+  dtype: string
+  default: fixed
+  options: [fixed, best-first]
+  category: Schemes
+  hide: part
+- {id: group_size, label: Group Size, dtype: int, default: '1', category: Schemes, hide: part}
+- {id: joint_coding, label: Joint Coding, dtype: bool, default: 'False', category: Schemes, hide: part}
+- {id: cancel_errors, label: Cancel Errors, dtype: bool, default: 'False', category: Schemes, hide: part}
 - {id: fft_size, label: FFT Size, dtype: int, default: '0', category: Waveform, hide: part}
 - {id: cyclic_prefix, label: Cyclic Prefix, dtype: int, default: '0', category: Waveform, hide: part}
 - {id: symbols, label: Symbols, dtype: int, default: '14', category: Waveform, hide: part}
@@ -34,24 +68,31 @@ parameters:
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.25', category: Waveform, hide: part}
 value: ${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, scheme=scheme, detector=detector,
   combining=combining, target_error=target_error, max_retransmissions=max_retransmissions, feedback_delay=feedback_delay,
-  acknowledged=acknowledged, iterations=iterations, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols,
-  pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements, amplitude=amplitude)
-  }
+  acknowledged=acknowledged, iterations=iterations, processes=processes, users=users, user_scheduling=user_scheduling,
+  mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
+  joint_coding=joint_coding, cancel_errors=cancel_errors, fft_size=fft_size, cyclic_prefix=cyclic_prefix,
+  symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements,
+  amplitude=amplitude) }
 asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0.001 <= target_error <=
     0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 1 <= iterations
-    <= 64 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols <= 100
-    }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements <=
-    12000 }', '${ 0.001 <= amplitude <= 1 }', '${ mimo_harq.LinkConfig(antennas=antennas, layers=layers,
-    rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error, max_retransmissions=max_retransmissions,
-    feedback_delay=feedback_delay, acknowledged=acknowledged, iterations=iterations, fft_size=fft_size,
-    cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols,
-    header_elements=header_elements, amplitude=amplitude) }']
+    <= 64 }', '${ 0 <= processes <= 64 }', '${ 1 <= users <= 16 }', '${ -15 <= sinr_offset <= 10 }', '${
+    1 <= group_size <= 4 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <=
+    symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements
+    <= 12000 }', '${ 0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas,
+    layers=layers, rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error,
+    max_retransmissions=max_retransmissions, feedback_delay=feedback_delay, acknowledged=acknowledged,
+    iterations=iterations, processes=processes, users=users, user_scheduling=user_scheduling, mcs_table=mcs_table,
+    outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding,
+    cancel_errors=cancel_errors, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing,
+    pilot_symbols=pilot_symbols, header_elements=header_elements, amplitude=amplitude) }']
 templates: {imports: from gnuradio import mimo_harq, var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(antennas=${antennas},
     layers=${layers}, rate=${rate}, scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error},
     max_retransmissions=${max_retransmissions}, feedback_delay=${feedback_delay}, acknowledged=${acknowledged},
-    iterations=${iterations}, fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, symbols=${symbols},
-    pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols}, header_elements=${header_elements},
-    amplitude=${amplitude})'}
+    iterations=${iterations}, processes=${processes}, users=${users}, user_scheduling=${user_scheduling},
+    mcs_table=${mcs_table}, outer_loop=${outer_loop}, sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order},
+    group_size=${group_size}, joint_coding=${joint_coding}, cancel_errors=${cancel_errors}, fft_size=${fft_size},
+    cyclic_prefix=${cyclic_prefix}, symbols=${symbols}, pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols},
+    header_elements=${header_elements}, amplitude=${amplitude})'}
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -61,7 +102,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Rate: Samples per second.
 
-  Scheme: The HARQ scheme.
+  Scheme: The HARQ scheme: a name, or a Python file.
 
   Detector: One of zf, mmse, zf-sic, mmse-sic.
 
@@ -76,6 +117,28 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Acknowledged: Send again what HARQ loses; without it, losses are only counted.
 
   Iterations: Of the turbo decoder, at most.
+
+  Processes: Of each HARQ entity; 0 follows the feedback delay.
+
+  Users: Receivers, each with its own data and feedback.
+
+  User Scheduling: Who gets each frame: round-robin, max-ci or proportional-fair.
+
+  MCS Table: fine (37 MCSs to 256-QAM) or zheng (7).
+
+  Outer Loop: Steer the MCS choice to the target error.
+
+  SINR Offset: Added to reported SINRs, in dB; the outer loop starts from it.
+
+  CQI: per-antenna, or common: one MCS for all, which the worst layer can carry.
+
+  Order: Of decoding: fixed or best-first.
+
+  Group Size: Antennas to a HARQ entity in mmarq.
+
+  Joint Coding: One code word across the antennas of an entity.
+
+  Cancel Errors: SIC also cancels blocks that fail their CRC, as Zheng et al. do.
 
   FFT Size: 0 takes the one nearest 15 kHz subcarriers.
 

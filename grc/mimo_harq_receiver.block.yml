@@ -27,6 +27,11 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: user
+  label: User
+  dtype: int
+  default: '0'
+  hide: part
 inputs:
 - domain: stream
   label: in
@@ -46,10 +51,11 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 - ${ '://' in feedback_address }
 - ${ faults is None or isinstance(faults, mimo_harq.ChannelConfig) }
+- ${ 0 <= user < config.users }
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.receiver(config=${config}, payload='${payload}', feedback_address=${feedback_address},
-    faults=${faults})
+    faults=${faults}, user=${user})
 documentation: |-
   The whole receiver: Demodulator, Detector, HARQ Receiver and Feedback Sink.
 
@@ -61,6 +67,8 @@ documentation: |-
 
   Feedback Address: the transmitter's, to connect to.
 
-  Faults: None, or the id of a Channel Config whose Feedback Loss and Feedback BER are to be
-  simulated here.
+  Faults: None, or the id of a Channel Config whose Feedback Loss, Feedback BER and SINR Noise are
+  to be simulated here.
+
+  User: which of the link's users this receiver is, from 0.
 file_format: 1

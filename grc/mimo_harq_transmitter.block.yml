@@ -28,6 +28,7 @@ inputs:
   dtype: byte
   hide: ${ payload != 'stream' }
   optional: ${ payload != 'stream' }
+  multiplicity: ${ config.users }
 - domain: message
   id: pdus
   hide: ${ payload != 'pdu' }
@@ -49,7 +50,7 @@ documentation: |-
 
   Input: PDUs of 1 to 65536 bytes, or a byte stream, as Payload says. A stream is held back when
   the link is busy. PDUs cannot be: up to 4 MiB of them wait, and further ones are dropped and
-  counted.
+  counted. With several users there is a stream for each, or the PDU's metadata names its "user".
 
   Output: one complex stream for each transmit antenna.
 

@@ -15,7 +15,7 @@ from gnuradio.mimo_harq.config.parsing import Integer, Number, OneOf
 ROOT = Path(__file__).resolve().parent.parent
 Field = dataclasses.Field[Any]
 _ALWAYS_SHOWN = ("antennas", "rate", "scheme", "detector", "channel", "snr", "doppler")
-_ACRONYMS = ("snr", "cfo", "sfo", "fft", "ber", "tx", "rx", "cqi", "sinr")
+_ACRONYMS = ("snr", "cfo", "sfo", "fft", "ber", "tx", "rx", "cqi", "sinr", "mcs")
 _INTRODUCTION = """\
 # Settings
 
@@ -57,6 +57,7 @@ def grc_block(config: type, label: str, about: str) -> str:
         for field in fields
         if isinstance(parse := field.metadata["parse"], Integer | Number)
     ]
+    ranges += ["${ mimo_harq.find_scheme(scheme) }"] * (config is LinkConfig)
     lines = "\n".join(f"{_label(field)}: {field.metadata['about']}" for field in fields)
     block = {
         "id": f"variable_mimo_harq_{label.lower().replace(' ', '_')}",

@@ -167,7 +167,8 @@ void filter_block(ConstSymbols in, std::span<const float> taps, Symbols out)
 
 NoiseSource::NoiseSource(uint64_t seed)
 {
-    uint64_t index = 0;
+    // Well clear of the indices from which the fading draws.
+    uint64_t index = 1ULL << 40;
     for (auto& words : state_) {
         for (uint32_t& word : words) {
             word = static_cast<uint32_t>(mix(seed, index++));

@@ -3,7 +3,6 @@
 
 #include "channel/fractional_delay.h"
 #include "mimo/observation.h"
-#include "support/mix.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 
@@ -12,7 +11,6 @@ namespace {
 
 constexpr int kPhases = 512;
 constexpr int kBufferSamples = 4096;
-constexpr uint64_t kNoiseStream = 1ULL << 40;
 
 ChannelSpec checked(ChannelSpec spec)
 {
@@ -30,9 +28,9 @@ ChannelSpec checked(ChannelSpec spec)
 ChannelModel::ChannelModel(const ChannelSpec& spec)
     : spec_(checked(spec)),
       multipath_(spec),
-      input_(spec.tx_antennas, spec.delay_samples + multipath_.tap_count(), kBufferSamples),
-      faded_(spec.rx_antennas, kInterpolationReach, kBufferSamples),
-      noise_(mix(spec.seed, kNoiseStream)),
+      input_(spec.tx_antennas, multipath_.tap_count(), kBufferSamples),
+      faded_(spec.rx_antennas, spec.delay_samples + kInterpolationReach, kBufferSamples),
+      noise_(spec.seed),
       ramp_(1, kChannelBlock),
       block_(spec.rx_antennas, kChannelBlock)
 {
@@ -48,7 +46,7 @@ ChannelModel::ChannelModel(const ChannelSpec& spec)
 
 int ChannelModel::push(std::span<const Sample* const> streams, int count)
 {
-    input_.release_before(faded_.end() - spec_.delay_samples - multipath_.tap_count());
+    input_.release_before(faded_.end() - multipath_.tap_count());
     return input_.push(streams, count);
 }
 
@@ -78,7 +76,7 @@ bool ChannelModel::fade_until(int64_t end)
 {
     while (faded_.end() < end) {
         const int64_t time = faded_.end();
-        if (input_.end() < time - spec_.delay_samples + kChannelBlock) {
+        if (input_.end() < time + kChannelBlock) {
             return false;
         }
         // Only a few blocks are ever kept, so there is room for a whole one.
@@ -87,8 +85,7 @@ bool ChannelModel::fade_until(int64_t end)
         for (int antenna = 0; antenna < rx_antennas(); ++antenna) {
             out[antenna] = faded_.at(antenna, time);
         }
-        multipath_.filter(input_, time - spec_.delay_samples, time,
-                          std::span(out).first(rx_antennas()));
+        multipath_.filter(input_, time, std::span(out).first(rx_antennas()));
     }
     return true;
 }
@@ -98,7 +95,7 @@ bool ChannelModel::make_block()
     const bool resampling = spec_.sfo_ppm != 0;
     const double ratio = spec_.sfo_ppm * 1e-6;
     const double slip = -(static_cast<double>(made_) + kChannelBlock / 2.0) * ratio / (1 + ratio);
-    const int64_t source = made_ + static_cast<int64_t>(std::floor(slip));
+    const int64_t source = made_ - spec_.delay_samples + static_cast<int64_t>(std::floor(slip));
     faded_.release_before(source - kInterpolationReach);
     if (!fade_until(source + kChannelBlock + (resampling ? kInterpolationReach : 0))) {
         return false;

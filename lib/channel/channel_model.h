@@ -6,7 +6,7 @@
 
 namespace gr::mimo_harq {
 
-/// Delay, multipath fading, sample-clock offset, frequency offset and noise, in that order.
+/// Multipath fading, delay, sample-clock offset, frequency offset and noise, in that order.
 ///
 /// Time advances with the samples, in fixed blocks, so a seed fixes the output however the stream
 /// is cut. Up to two blocks of input wait for those that follow.

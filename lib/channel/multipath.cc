@@ -19,8 +19,15 @@ bool is_whole(double samples) { return std::abs(samples - std::round(samples)) <
 
 } // namespace
 
+int interpolation_latency(const ChannelSpec& spec)
+{
+    const auto on_a_sample = [&](double delay_s) { return is_whole(delay_s * spec.sample_rate); };
+    return std::ranges::all_of(spec.path_delays_s, on_a_sample) ? 0 : kInterpolationReach - 1;
+}
+
 Multipath::Multipath(const ChannelSpec& spec)
     : gains_(spec),
+
       knot_samples_(spec.snapshots.empty() ? std::numeric_limits<int64_t>::max()
                                            : spec.snapshot_samples),
       interpolating_(spec.snapshots.empty() && spec.doppler_hz > 0)
@@ -30,15 +37,15 @@ Multipath::Multipath(const ChannelSpec& spec)
         knot_samples_ =
             static_cast<int64_t>(std::clamp(wanted / kChannelBlock, 1.0, 1e6)) * kChannelBlock;
     }
-    const bool all_whole = std::ranges::all_of(
-        spec.path_delays_s, [&](double delay_s) { return is_whole(delay_s * spec.sample_rate); });
+    const int latency = interpolation_latency(spec);
+    const bool all_whole = latency == 0;
     for (const double delay_s : spec.path_delays_s) {
         const double delay = delay_s * spec.sample_rate;
         require(delay >= 0 && delay <= kMaxDelaySamples,
                 "a path's delay must be 0 to 1024 samples");
         PathShape shape{static_cast<int>(all_whole ? std::round(delay) : std::floor(delay)), {}};
         for (int tap = 0; tap < (all_whole ? 1 : 2 * kInterpolationReach); ++tap) {
-            const double distance = shape.first_tap + tap - (kInterpolationReach - 1) - delay;
+            const double distance = shape.first_tap + tap - latency - delay;
             shape.weights.push_back(all_whole ? 1 : interpolation_weight(distance));
         }
         tap_count_ = std::max(tap_count_, shape.first_tap + static_cast<int>(shape.weights.size()));
@@ -47,10 +54,9 @@ Multipath::Multipath(const ChannelSpec& spec)
     taps_.resize(1UL * gains_.links() * tap_count_);
 }
 
-void Multipath::filter(const SampleBuffer& in, int64_t position, int64_t time,
-                       std::span<const Symbols> out)
+void Multipath::filter(const SampleBuffer& in, int64_t position, std::span<const Symbols> out)
 {
-    update_taps(time + kChannelBlock / 2);
+    update_taps(position + kChannelBlock / 2);
     std::array<ConstSymbols, kMaxAntennas> streams{};
     for (int antenna = 0; antenna < in.antennas(); ++antenna) {
         streams[antenna] = in.at(antenna, position);

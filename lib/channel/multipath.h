@@ -6,18 +6,19 @@
 
 namespace gr::mimo_harq {
 
+/// Paths between sample instants add this many samples of delay to all.
+int interpolation_latency(const ChannelSpec& spec);
+
 /// The paths of a channel as a time-varying filter between every pair of antennas.
-/// Paths between sample instants add kInterpolationReach - 1 samples of delay to all.
 class Multipath {
 public:
     explicit Multipath(const ChannelSpec& spec);
 
     int tap_count() const { return tap_count_; }
 
-    /// Filters the kChannelBlock samples from `position`, which only ever increases. `time` is
-    /// where the block lies on the fading's clock.
-    void filter(const SampleBuffer& in, int64_t position, int64_t time,
-                std::span<const Symbols> out);
+    /// Filters the kChannelBlock samples from `position`, which only ever increases. The fading
+    /// keeps the transmitter's time, so a snapshot changes between two frames.
+    void filter(const SampleBuffer& in, int64_t position, std::span<const Symbols> out);
 
 private:
     void taps_at(int64_t time, std::vector<Sample>& taps);

@@ -137,12 +137,14 @@ void TransportDecoder::combine(Equalised symbols, const Transmission& transmissi
     }
 }
 
-bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload)
+bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
+                              bool guess)
 {
     const Segmentation segmentation(soft.payload_bytes());
     const DecodeRule rule{SoftOrder::CircularBuffer, iterations, segmentation.block_crc()};
     blocks_.resize(segmentation.blocks(), segmentation.largest_bits() / 8);
     payload.clear();
+    bool intact = true;
     for (int block = 0; block < segmentation.blocks();) {
         const BlockShape shape = segmentation.shape(block);
         const int end =
@@ -153,14 +155,15 @@ bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vecto
         }
         turbo_.decode(shape, rule, jobs_);
         for (const DecodeJob& job : jobs_) {
-            if (!job.crc_ok) {
+            intact = intact && job.crc_ok;
+            if (!intact && !guess) {
                 return false;
             }
             const uint8_t* content = job.bytes + shape.filler_bits / 8;
             payload.insert(payload.end(), content, content + segmentation.content_bytes(block++));
         }
     }
-    const bool intact = crc24(Crc24::A, payload) == 0;
+    intact = intact && crc24(Crc24::A, payload) == 0;
     payload.resize(soft.payload_bytes());
     return intact;
 }

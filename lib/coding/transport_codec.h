@@ -64,8 +64,10 @@ public:
     /// Adds a transmission to what `soft` holds: Chase combining and incremental redundancy alike.
     void combine(Equalised symbols, const Transmission& transmission, SoftBuffer& soft);
 
-    /// True, with `payload` filled, if every CRC holds. Gives up at the first block that fails.
-    bool decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload);
+    /// True, with `payload` filled, if every CRC holds. It gives up at the first code block that
+    /// fails, unless `guess` asks for the likeliest payload all the same.
+    bool decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
+                bool guess = false);
 
 private:
     TurboDecoder turbo_;

@@ -60,6 +60,8 @@ Transmission Grant::transmission(const Allocation& allocation) const
 
 void complete(Grant& grant, int tx_antennas, int data_elements)
 {
+    require_range("a grant's reception", static_cast<int>(grant.reception), 0, kReceptionCount - 1);
+    require_range("a grant's requests", grant.requests, 0, 15);
     require_range("a grant's cell", grant.cell, 0, kMaxCells - 1);
     require(grant.antennas == 0 || (grant.antennas < 1U << tx_antennas &&
                                     std::popcount(grant.antennas) == grant.layers),

@@ -21,6 +21,24 @@ constexpr int kMaxPowerSteps = 27;
 
 enum class Code : uint8_t { Turbo };
 
+/// How the receiver is to treat a frame.
+enum class Reception : uint8_t {
+    /// Each block is combined with its stored soft bits, decoded, and cancelled.
+    Independent,
+    /// For blocks that stand for one packet with one CRC: each is decoded from this frame alone
+    /// and cancelled, errors and all. Only then are they combined (Zheng et al., figure 6).
+    Compound,
+    /// The same, but on failure the combined blocks are cancelled afresh (figure 7).
+    CompoundRecancelled,
+};
+constexpr int kReceptionCount = 3;
+
+/// What a report is to hold besides ACKs and SINRs, as a bit set.
+enum Request : uint8_t {
+    /// The SINRs are for the best decoding order, which is reported with them.
+    kBestOrder = 1,
+};
+
 /// One transmission of one transport block. All but the payload travels in the header.
 struct Allocation {
     int user = 0;
@@ -33,6 +51,8 @@ struct Allocation {
     int power_steps = 0; ///< on each of its layers, against an equal split of the total
     LayerSet layers = 1;
     ElementRange elements{0, 0};
+    /// It shares one ACK with the allocation before it.
+    bool bundled = false;
     std::vector<uint8_t> payload;
 
     /// Symbol s of an allocation with n layers goes to its (s mod n)-th layer, element s / n.
@@ -46,6 +66,8 @@ struct Grant {
     uint16_t epoch = 0;
     int cell = 0;
     int layers = 1;
+    Reception reception = Reception::Independent;
+    unsigned requests = 0;
     /// Layer l goes out on the l-th antenna of this bit set. Zero means that it is precoded.
     unsigned antennas = 1;
     /// [sub-band][antenna][layer], over equal sub-bands. Not in the header: pilots are precoded.
@@ -55,6 +77,26 @@ struct Grant {
     float amplitude(const Allocation& allocation) const;
     Transmission transmission(const Allocation& allocation) const;
 };
+
+/// Calls visit(antenna, layer, columns, weight) for each way in which a layer reaches an antenna.
+template <class Visitor>
+void for_each_weight(const Grant& grant, int tx_antennas, int columns, Visitor visit)
+{
+    for (int antenna = 0, layer = 0; antenna < tx_antennas; ++antenna) {
+        if ((grant.antennas >> antenna & 1U) != 0) {
+            visit(antenna, layer++, ElementRange{0, columns}, Sample{1});
+        }
+    }
+    const int bands = static_cast<int>(grant.precoder.size()) / (tx_antennas * grant.layers);
+    const Sample* weight = grant.precoder.data();
+    for (int band = 0; band < bands; ++band) {
+        const int first = band * columns / bands;
+        for (int entry = 0; entry < tx_antennas * grant.layers; ++entry) {
+            visit(entry / grant.layers, entry % grant.layers,
+                  ElementRange{first, (band + 1) * columns / bands - first}, *weight++);
+        }
+    }
+}
 
 /// Turns each element count of zero into the rest of the layer. Then throws
 /// std::invalid_argument, naming the fault, unless a frame with `data_elements` on each layer can

@@ -22,6 +22,7 @@ public:
         field(1, value);
         return value;
     }
+    void imply(unsigned /*field*/, unsigned /*value*/) {}
     void count(int width, const std::vector<Allocation>& list) { field(width, list.size()); }
 
     std::vector<uint8_t> bytes;
@@ -40,6 +41,7 @@ public:
         value = static_cast<Value>(take(width) + lowest);
     }
     bool flag(bool /*written*/) { return take(1) == 1; }
+    static void imply(unsigned& field, unsigned value) { field = value; }
     void count(int width, std::vector<Allocation>& list) { list.resize(take(width)); }
     bool ran_out() const { return count_ > 8 * bytes_.size(); }
 
@@ -65,9 +67,20 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
     bits.field(3, version);
     bits.field(16, grant.frame);
     bits.field(16, grant.epoch);
-    bits.field(3, grant.cell);
     bits.field(2, grant.layers, 1);
-    bits.field(8, grant.antennas);
+    bits.field(3, grant.reception);
+    const unsigned first_antennas = (1U << grant.layers) - 1;
+    if (bits.flag(grant.antennas != first_antennas)) {
+        bits.field(8, grant.antennas);
+    } else {
+        bits.imply(grant.antennas, first_antennas);
+    }
+    if (bits.flag(grant.cell != 0)) {
+        bits.field(3, grant.cell);
+    }
+    if (bits.flag(grant.requests != 0)) {
+        bits.field(4, grant.requests);
+    }
     bits.count(4, grant.allocations);
     for (auto& allocation : grant.allocations) {
         bits.field(8, allocation.process);
@@ -75,6 +88,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
         bits.field(16, allocation.payload_bytes);
         bits.field(3, allocation.bits_per_symbol, 1);
         bits.field(4, allocation.layers);
+        bits.field(1, allocation.bundled);
         if (bits.flag(allocation.buffer_start != 0)) {
             bits.field(16, allocation.buffer_start);
         }

@@ -2,6 +2,7 @@
 #include "link/channel_quality.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::mimo_harq {
 namespace {
@@ -11,17 +12,36 @@ constexpr float kLowestSinr = 1e-3F;
 
 } // namespace
 
-std::vector<float> ChannelQuality::post_sinr_db(const Observation& observation,
-                                                DetectionMethod method)
+LayerQuality ChannelQuality::measure(const Grant& grant, const Observation& observation,
+                                     DetectionMethod method)
+{
+    take_sample(observation);
+    LayerQuality quality{std::vector<float>(grant.layers), std::vector<int>(grant.layers)};
+    std::iota(quality.order.begin(), quality.order.end(), 0);
+    LayerSet undecoded = ~0U;
+    for (auto next = quality.order.begin(); next != quality.order.end(); ++next) {
+        if ((grant.requests & kBestOrder) != 0) {
+            const auto strength = [&](int layer) { return sinr(layer, undecoded, method.nulling); };
+            std::iter_swap(next, std::ranges::max_element(next, quality.order.end(), {}, strength));
+        }
+        LayerSet interferers = undecoded;
+        for (const Allocation& allocation : grant.allocations) {
+            interferers |= (allocation.layers >> *next & 1U) != 0 ? allocation.layers : 0;
+        }
+        quality.post_sinr_db[*next] = 10 * std::log10(sinr(*next, interferers, method.nulling));
+        undecoded &= method.successive ? ~(1U << *next) : ~0U;
+    }
+    return quality;
+}
+
+void ChannelQuality::take_sample(const Observation& observation)
 {
     const int layers = observation.layers();
     sample_.resize(observation.antennas(), layers, kSampledElements);
-    for (int i = 0; i < kSampledElements; ++i) {
-        // The golden ratio keeps the sample from falling on the same subcarriers in every symbol.
-        const auto element =
-            static_cast<int>(std::fmod(i * 0.6180339887, 1.0) * observation.elements());
+    for (uint32_t i = 0; i < kSampledElements; ++i) {
+        // Steps of the golden ratio keep the sample off the same subcarriers in every symbol.
+        const auto element = static_cast<int64_t>(i * 0x9E3779B9U) * observation.elements() >> 32;
         for (int antenna = 0; antenna < observation.antennas(); ++antenna) {
-            sample_.received(antenna).set(i, {});
             for (int layer = 0; layer < layers; ++layer) {
                 sample_.channel(antenna, layer)
                     .set(i, observation.channel(antenna, layer)[element]);
@@ -33,14 +53,13 @@ std::vector<float> ChannelQuality::post_sinr_db(const Observation& observation,
     filter_.resize(layers, kSampledElements);
     filter_.compute(sample_, {0, kSampledElements}, amplitudes);
     equalised_.resize(kSampledElements);
-    std::vector<float> sinr_db;
-    for (int layer = 0; layer < layers; ++layer) {
-        equalise(filter_, layer, method.successive ? ~0U << layer : ~0U, method.nulling,
-                 {0, kSampledElements}, equalised_, 0);
-        const float sinr = effective_sinr(equalised_.sinr(), kSampledElements);
-        sinr_db.push_back(10 * std::log10(sinr > kLowestSinr ? sinr : kLowestSinr));
-    }
-    return sinr_db;
+}
+
+float ChannelQuality::sinr(int layer, LayerSet interferers, Nulling nulling)
+{
+    equalise(filter_, layer, interferers, nulling, {0, kSampledElements}, equalised_, 0);
+    const float mean = effective_sinr(equalised_.sinr(), kSampledElements);
+    return mean > kLowestSinr ? mean : kLowestSinr;
 }
 
 } // namespace gr::mimo_harq

@@ -1,20 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "control/grant.h"
 #include "mimo/detection_method.h"
 
 #include <vector>
 
 namespace gr::mimo_harq {
 
+struct LayerQuality {
+    std::vector<float> post_sinr_db; ///< by layer
+    std::vector<int> order;          ///< the layers as they would be decoded
+};
+
 /// The SINR after detection that each layer would have with all of them sent at equal power,
 /// whatever the frame carried. It is measured on a sample of the frame's elements.
 class ChannelQuality {
 public:
-    /// With a successive method, each layer is taken to be free of those before it.
-    std::vector<float> post_sinr_db(const Observation& observation, DetectionMethod method);
+    /// With a successive method, each layer is taken to be free of those decoded before it, but
+    /// for those that share a block with it.
+    LayerQuality measure(const Grant& grant, const Observation& observation,
+                         DetectionMethod method);
 
 private:
+    void take_sample(const Observation& observation);
+    float sinr(int layer, LayerSet interferers, Nulling nulling);
+
     Observation sample_;
     MatchedFilter filter_;
     EqualisedRow equalised_;

@@ -1,119 +1,105 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_detector.h"
 
-#include "support/require.h"
+#include "link/cancellation.h"
 
 #include <bit>
+#include <utility>
 
 namespace gr::mimo_harq {
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
-    : settings_(settings),
-      method_(detection_method(settings.method)),
-      store_(settings.soft_store_bytes)
+    : store_(settings.soft_store_bytes), job_(settings)
 {
-    require_range("user", settings.user, 0, kMaxUsers - 1);
-    require_range("iterations", settings.iterations, 1, kMaxTurboIterations);
 }
 
 Detection FrameDetector::detect(const ReceivedFrame& frame)
 {
+    Detection detection;
     if (!frame.heard) {
-        return {};
-    }
-    const Grant& grant = frame.grant;
-    Detection detection{true,
-                        grant.frame,
-                        grant.epoch,
-                        frame.snr_db,
-                        frame.cfo_subcarriers,
-                        frame.sfo_ppm,
-                        quality_.post_sinr_db(frame.observation, method_),
-                        {}};
-    store_.enter_epoch(grant.epoch);
-    int missing = 0;
-    for (int index = 0; index < std::ssize(grant.allocations); ++index) {
-        const Allocation& allocation = grant.allocations[index];
-        if (allocation.user == settings_.user) {
-            Attempt& attempt = attempts_[detection.outcomes.size()];
-            attempt.index = index;
-            attempt.entry = &store_.open(allocation);
-            attempt.cancelled_before = -1;
-            const bool known = !attempt.entry->payload.empty();
-            detection.outcomes.push_back({allocation.process,
-                                          allocation.sequence,
-                                          std::countr_zero(allocation.layers),
-                                          known,
-                                          {}});
-            missing += known ? 0 : 1;
-        }
-    }
-    if (missing == 0) {
         return detection;
     }
+    const Grant& grant = frame.grant;
+    detection.heard = true;
+    detection.frame = grant.frame;
+    detection.epoch = grant.epoch;
+    detection.snr_db = frame.snr_db;
+    detection.cfo_subcarriers = frame.cfo_subcarriers;
+    detection.sfo_ppm = frame.sfo_ppm;
+    LayerQuality quality = quality_.measure(grant, frame.observation, job_.method());
+    detection.post_sinr_db = std::move(quality.post_sinr_db);
+    if ((grant.requests & kBestOrder) != 0) {
+        detection.layer_order = std::move(quality.order);
+    }
 
-    const std::size_t count = detection.outcomes.size();
-    separator_.begin(grant, frame.observation);
-    cancelled_ = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-        if (detection.outcomes[i].decoded) {
-            cancel(grant, attempts_[i]);
-        }
+    store_.enter_epoch(grant.epoch);
+    job_.open(frame, store_);
+    if (!all_decoded()) {
+        receive();
     }
-    // Round and round, until every failed block has been tried since the last cancellation.
-    for (std::size_t i = 0; missing > 0; i = (i + 1) % count) {
-        Outcome& outcome = detection.outcomes[i];
-        if (outcome.decoded) {
-            continue;
-        }
-        if (attempts_[i].cancelled_before == cancelled_) {
-            break;
-        }
-        outcome.decoded = decode(grant, attempts_[i]);
-        if (outcome.decoded) {
-            outcome.payload = attempts_[i].entry->payload;
-            if (--missing > 0) {
-                cancel(grant, attempts_[i]);
-            }
-        }
+    for (auto rest = job_.attempts(); !rest.empty();) {
+        const auto end = std::find_if(rest.begin() + 1, rest.end(), [](const Attempt& attempt) {
+            return !attempt.allocation->bundled;
+        });
+        settle({rest.begin(), end}, detection.outcomes);
+        rest = {end, rest.end()};
     }
-    for (std::size_t i = 0; i < count; ++i) {
-        if (!detection.outcomes[i].decoded) {
-            std::swap(attempts_[i].entry->soft, attempts_[i].soft);
-        }
-    }
-    if (missing > 0) {
+    if (!all_decoded()) {
         store_.trim();
     }
     return detection;
 }
 
-bool FrameDetector::decode(const Grant& grant, Attempt& attempt)
+bool FrameDetector::all_decoded()
 {
-    const Allocation& allocation = grant.allocations[attempt.index];
-    SoftStore::Entry& entry = *attempt.entry;
-    attempt.cancelled_before = cancelled_;
-    if (entry.soft.payload_bytes() == 0) {
-        attempt.soft.reset(allocation.payload_bytes);
-    } else {
-        attempt.soft = entry.soft;
-    }
-    decoder_.combine(separator_.separate(attempt.index, method_.nulling),
-                     grant.transmission(allocation), attempt.soft);
-    if (!decoder_.decode(attempt.soft, settings_.iterations, payload_)) {
-        return false;
-    }
-    entry.payload = payload_;
-    entry.soft = {};
-    return true;
+    return std::ranges::all_of(job_.attempts(), &Attempt::decoded);
 }
 
-void FrameDetector::cancel(const Grant& grant, const Attempt& attempt)
+void FrameDetector::receive()
 {
-    if (method_.successive) {
-        replica_.encode(grant, grant.allocations[attempt.index], attempt.entry->payload);
-        separator_.cancel(attempt.index, replica_);
-        ++cancelled_;
+    switch (job_.grant().reception) {
+    case Reception::Independent:
+        job_.settings().cancel_errors ? cancel_regardless(job_) : cancel_what_decodes(job_);
+        break;
+    case Reception::Compound:
+        cancel_before_combining(job_);
+        break;
+    case Reception::CompoundRecancelled:
+        cancel_before_combining(job_);
+        if (!all_decoded()) {
+            cancel_regardless(job_);
+        }
+        break;
+    }
+}
+
+/// Stores what the frame has added, and gives the blocks that share an ACK their outcomes.
+void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes)
+{
+    const bool ack = std::ranges::all_of(bundle, &Attempt::decoded);
+    // Under one CRC for all, a receiver could not know that a part was right.
+    const bool parts_are_checked = job_.grant().reception == Reception::Independent;
+    for (Attempt& attempt : bundle) {
+        const Allocation& allocation = *attempt.allocation;
+        SoftStore::Entry& entry = *attempt.entry;
+        Outcome outcome{allocation.process,
+                        allocation.sequence,
+                        std::countr_zero(allocation.layers),
+                        ack,
+                        {},
+                        {}};
+        if (attempt.decoded && (ack || parts_are_checked)) {
+            entry.payload = attempt.payload;
+            entry.soft = {};
+        } else if (entry.payload.empty()) {
+            std::swap(entry.soft, attempt.soft);
+        }
+        if (ack && !std::exchange(entry.delivered, true)) {
+            outcome.payload = attempt.payload;
+        } else if (!attempt.decoded && job_.settings().keep_guesses) {
+            outcome.guess = attempt.payload;
+        }
+        outcomes.push_back(std::move(outcome));
     }
 }
 

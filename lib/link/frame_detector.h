@@ -1,13 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/allocation_encoder.h"
 #include "link/channel_quality.h"
-#include "link/layer_separator.h"
-#include "link/soft_store.h"
-#include "ofdm/frames.h"
-
-#include <gnuradio/mimo_harq/detector_settings.h>
+#include "link/frame_job.h"
 
 namespace gr::mimo_harq {
 
@@ -16,9 +11,12 @@ struct Outcome {
     int process;
     int sequence;
     int first_layer;
-    bool decoded = false;
-    /// Empty if it failed, or had been delivered before.
+    /// It has decoded, and so has the rest of its bundle.
+    bool ack;
+    /// Empty but for the first ACK.
     std::vector<uint8_t> payload;
+    /// With keep_guesses, the likeliest payload of a block that failed.
+    std::vector<uint8_t> guess;
 };
 
 /// What the detector made of one frame.
@@ -30,14 +28,11 @@ struct Detection {
     float cfo_subcarriers = 0;
     float sfo_ppm = 0;
     std::vector<float> post_sinr_db;
+    std::vector<int> layer_order; ///< on request
     std::vector<Outcome> outcomes;
 };
 
-/// Detects, combines and decodes one user's allocations, in the grant's order.
-///
-/// With SIC, a block that passes its CRC is encoded again and cancelled, and those that failed
-/// before it get another try. A block that fails stays in as noise: its wrong bits would give a
-/// wrong replica. Only the last try's soft bits are stored, so nothing is counted twice.
+/// Detects, combines and decodes one user's allocations, in the way that the grant asks.
 class FrameDetector {
 public:
     explicit FrameDetector(const DetectorSettings& settings);
@@ -47,26 +42,13 @@ public:
     std::size_t stored_soft_bytes() const { return store_.soft_bytes(); }
 
 private:
-    struct Attempt {
-        int index = 0;
-        SoftStore::Entry* entry = nullptr;
-        int cancelled_before = -1;
-        SoftBuffer soft;
-    };
+    bool all_decoded();
+    void receive();
+    void settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes);
 
-    bool decode(const Grant& grant, Attempt& attempt);
-    void cancel(const Grant& grant, const Attempt& attempt);
-
-    DetectorSettings settings_;
-    DetectionMethod method_;
     SoftStore store_;
-    LayerSeparator separator_;
-    TransportDecoder decoder_;
-    AllocationEncoder replica_;
+    FrameJob job_;
     ChannelQuality quality_;
-    std::array<Attempt, kMaxAllocations> attempts_;
-    std::vector<uint8_t> payload_;
-    int cancelled_ = 0;
 };
 
 } // namespace gr::mimo_harq

@@ -14,8 +14,9 @@ public:
     /// An allocation's symbols, in their order, against every allocation not yet cancelled.
     Equalised separate(int index, Nulling nulling);
 
-    /// Takes out an allocation, given its symbols on each layer.
-    void cancel(int index, const AllocationEncoder& symbols);
+    /// Takes out an allocation, given its symbols on each layer. Symbols that are not `certain`
+    /// leave unknown interference behind, which later calls of separate() measure.
+    void cancel(int index, const AllocationEncoder& symbols, bool certain);
 
 private:
     /// A range in which no layer changes hands.
@@ -26,6 +27,7 @@ private:
 
     const Grant* grant_ = nullptr;
     std::vector<Segment> segments_;
+    bool spoiled_ = false;
     MatchedFilter filter_;
     EqualisedRow layer_;
     EqualisedRow merged_;

@@ -21,6 +21,7 @@ SoftStore::Entry& SoftStore::open(const Allocation& allocation)
         entry.payload_bytes = allocation.payload_bytes;
         entry.soft = {};
         entry.payload.clear();
+        entry.delivered = false;
     }
     entry.last_use = ++uses_;
     return entry;

@@ -16,6 +16,7 @@ public:
         int payload_bytes = 0;
         SoftBuffer soft;              ///< empty until a transmission fails
         std::vector<uint8_t> payload; ///< empty until it decodes
+        bool delivered = false;       ///< a bundle is delivered only when all of it has decoded
         uint64_t last_use = 0;
     };
 

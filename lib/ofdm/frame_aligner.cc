@@ -131,7 +131,8 @@ std::optional<Alignment> FrameAligner::match_preamble(const SampleBuffer& sample
     }
     const double period = static_cast<double>(map_.format().fft_size) / spacing;
     // Once tracking, a weak preamble may move the timing only a little.
-    const double trust = max_shift > 0 ? 1 : 1 / (1 + kTimingCaution * sigma * sigma / std::norm(best));
+    const double trust =
+        max_shift > 0 ? 1 : 1 / (1 + kTimingCaution * sigma * sigma / std::norm(best));
     const double expected = alignment.mean_delay;
     const double error = std::remainder(-std::arg(best) / kTurn * period - expected, period);
     const double late = expected + trust * error - wanted_delay_;

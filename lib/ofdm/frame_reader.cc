@@ -11,8 +11,6 @@ namespace gr::mimo_harq {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
-/// No antenna is taken to be cleaner than this, against the strongest: -48 dB.
-constexpr float kNoiseFloor = 1.6e-5F;
 /// The standard deviations of the clock offset, and of its change from frame to frame.
 constexpr double kClockSpread = 30e-6;
 constexpr double kClockWander = 0.1e-6;
@@ -35,7 +33,7 @@ bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
     transform_.align(alignment);
     gains_.fill(1);
     transform(samples, alignment, 0, 1);
-    whiten_preamble();
+    gains_ = whiten_preamble(map_, grid_);
     transform(samples, alignment, 1, map_.last_header_symbol() + 1);
     auto grant = header_.read(grid_);
     if (!grant) {
@@ -67,31 +65,6 @@ void FrameReader::transform(const SampleBuffer& samples, const Alignment& alignm
             transform_.transform(samples, antenna, symbol, map_.dc_column(), row);
             multiply(row, ramp_[0], gains_[antenna], map_.columns(), row);
         }
-    }
-}
-
-/// Measures each antenna's noise on the preamble's empty subcarriers and scales it to one.
-void FrameReader::whiten_preamble()
-{
-    const auto empty_count = static_cast<float>(map_.dc_column());
-    std::array<float, kMaxAntennas> noise{};
-    float pooled = 0;
-    float strongest = 0;
-    for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
-        const Symbols row = grid_.row(antenna, 0);
-        for (int column = 0; column < map_.columns(); column += 2) {
-            noise[antenna] += column == map_.dc_column() ? 0 : std::norm(row[column]) / empty_count;
-        }
-        pooled += noise[antenna] / static_cast<float>(grid_.antennas());
-        strongest = std::max(strongest, energy(row, map_.columns()) / (2 * empty_count));
-    }
-    for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
-        // The pooled figure is the more exact, unless this antenna clearly differs.
-        const bool alike =
-            std::abs(noise[antenna] - pooled) < 2.5F * pooled / std::sqrt(empty_count);
-        gains_[antenna] =
-            1 / std::sqrt(std::max(alike ? pooled : noise[antenna], kNoiseFloor * strongest));
-        scale(grid_.row(antenna, 0), gains_[antenna], map_.columns(), grid_.row(antenna, 0));
     }
 }
 

@@ -18,7 +18,6 @@ public:
 
 private:
     void transform(const SampleBuffer& samples, const Alignment& alignment, int first, int end);
-    void whiten_preamble();
     void follow_clock(uint16_t epoch);
 
     const ResourceMap& map_;

@@ -90,7 +90,8 @@ void LayerEstimator::measure_rotation()
     const double snr = std::abs(lower + upper) / (2 * products);
     // The constant allows for fading, which also turns the halves apart.
     const double angle_variance = (2 * snr + 1) / (products * snr * snr) + 1e-3;
-    const double per_radian = map_.format().fft_size / (2 * std::numbers::pi * map_.dc_column() * gap);
+    const double per_radian =
+        map_.format().fft_size / (2 * std::numbers::pi * map_.dc_column() * gap);
     delay_drift_ = {-angle * per_radian, angle_variance * per_radian * per_radian};
 }
 

@@ -3,6 +3,8 @@
 
 #include "ofdm/resource_map.h"
 
+#include <array>
+
 namespace gr::mimo_harq {
 
 /// A frame in the frequency domain: a row of columns for each antenna and symbol.
@@ -22,6 +24,13 @@ private:
     SymbolRows rows_;
     int antennas_;
 };
+
+/// No antenna is taken to be cleaner than this, against the strongest: -48 dB.
+constexpr float kNoiseFloor = 1.6e-5F;
+
+/// Measures each antenna's noise on the preamble's empty subcarriers, scales the preamble to unit
+/// noise, and returns the factors.
+std::array<float, kMaxAntennas> whiten_preamble(const ResourceMap& map, ResourceGrid& grid);
 
 /// Divides the comb's columns of a received row by the pilots that were sent there.
 inline void strip_pilots(ConstSymbols received, ConstSymbols pilots, Comb comb, Symbols out)

@@ -12,25 +12,29 @@
 namespace gr::mimo_harq {
 namespace {
 
-/// The delays over which a profile falls by e before and after its peak, as shares of the FFT.
+/// A delay profile that falls exponentially on both sides of its peak, and ends at `reach` after
+/// it. Delays are shares of the FFT: 0.015 is 1 us at 15 kHz.
 struct Profile {
+    double peak; ///< against the mean delay
     double lead;
     double trail;
+    double reach;
 };
 
-/// From flat fading to 2 us of spread at 15 kHz. Most have the long tail of real echoes.
+/// From flat fading to echoes beyond the prefix. Most have the long tail of real echoes.
 constexpr std::array<Profile, kSpreadClasses> kProfiles = {{
-    {0.0002, 0.0002},
-    {0.0006, 0.0006},
-    {0.0015, 0.0015},
-    {0.0008, 0.003},
-    {0.004, 0.004},
-    {0.0015, 0.006},
-    {0.003, 0.014},
-    {0.012, 0.012},
-    {0.008, 0.03},
+    {0, 0.0002, 0.0002, 1},
+    {0, 0.0006, 0.0006, 1},
+    {0, 0.0015, 0.0015, 1},
+    {-0.0022, 0.0005, 0.003, 0.02},
+    {0, 0.004, 0.004, 1},
+    {-0.0035, 0.0008, 0.008, 0.04},
+    {-0.007, 0.0008, 0.01, 0.044},
+    {-0.01, 0.002, 0.03, 0.08},
+    {0, 0.012, 0.012, 1},
+    {-0.022, 0.008, 0.03, 1},
 }};
-constexpr int kMaxTaps = 16;
+constexpr int kMaxTaps = 24;
 
 /// The covariance of noisy pilots at these columns, factorised.
 Eigen::LDLT<Eigen::MatrixXcd> pilot_covariance(const std::vector<int>& columns, ChannelPrior prior)
@@ -45,24 +49,18 @@ Eigen::LDLT<Eigen::MatrixXcd> pilot_covariance(const std::vector<int>& columns, 
     return matrix.ldlt();
 }
 
-Eigen::VectorXcd cross_covariance(const std::vector<int>& columns, int target, ChannelPrior prior)
-{
-    Eigen::VectorXcd vector(columns.size());
-    for (int i = 0; i < vector.size(); ++i) {
-        vector(i) = prior.covariance(columns[i] - target);
-    }
-    return vector;
-}
-
 } // namespace
 
 std::complex<double> ChannelPrior::covariance(int distance) const
 {
-    const auto [lead, trail] = kProfiles.at(spread);
-    const std::complex<double> turn(0, 2 * std::numbers::pi * distance);
-    // The exponential moves the profile's mean to zero.
-    return std::ldexp(1.0, snr_step) * std::exp(turn * (trail - lead)) /
-           ((1.0 - turn * lead) * (1.0 + turn * trail));
+    const auto transform = [this](std::complex<double> turn) {
+        const auto [peak, lead, trail, reach] = kProfiles.at(spread);
+        const auto trailing =
+            trail * (1.0 - std::exp(-reach * (1 / trail + turn))) / (1.0 + turn * trail);
+        return std::exp(-turn * peak) * (lead / (1.0 - turn * lead) + trailing);
+    };
+    return std::ldexp(1.0, snr_step) * transform({0, 2 * std::numbers::pi * distance}) /
+           transform(0);
 }
 
 ChannelPrior channel_prior(int spread, float snr)
@@ -78,7 +76,15 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
     for (int tap = 0; tap < taps; ++tap) {
         offsets[tap] = tap * comb.spacing;
     }
-    const auto covariance = pilot_covariance(offsets, prior);
+    const Eigen::MatrixXcd inverse =
+        pilot_covariance(offsets, prior).solve(Eigen::MatrixXcd::Identity(taps, taps));
+    // Each distance recurs many times.
+    const int farthest = taps * comb.spacing + kChunkColumns + comb.spacing;
+    std::vector<std::complex<double>> by_distance;
+    for (int distance = -farthest; distance <= farthest; ++distance) {
+        by_distance.push_back(prior.covariance(distance));
+    }
+    Eigen::VectorXcd cross(taps);
     const int chunks = (columns + kChunkColumns - 1) / kChunkColumns;
     weights.resize(1, chunks * taps * kChunkColumns);
     double error = 0;
@@ -88,10 +94,11 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
             const int nearest = (column + kChunkColumns / 2 - comb.first) / comb.spacing;
             first_pilot.push_back(std::clamp(nearest + 1 - taps / 2, 0, comb.count - taps));
         }
-        const Eigen::VectorXcd cross =
-            cross_covariance(offsets, column - comb.column(first_pilot.back()), prior);
-        const Eigen::VectorXcd solution = covariance.solve(cross);
-        error += std::real(prior.covariance(0) - solution.dot(cross));
+        for (int tap = 0; tap < taps; ++tap) {
+            cross(tap) = by_distance.at(farthest + comb.column(first_pilot.back() + tap) - column);
+        }
+        const Eigen::VectorXcd solution = inverse * cross;
+        error += std::real(by_distance[farthest] - solution.dot(cross));
         for (int tap = 0; tap < taps; ++tap) {
             weights[0].set((chunk * taps + tap) * kChunkColumns + column % kChunkColumns,
                            Sample(std::conj(solution(tap))));
@@ -108,8 +115,10 @@ NeighbourPredictor::NeighbourPredictor(int spacing, int reach, ChannelPrior prio
             offsets.push_back(side * distance * spacing);
         }
     }
-    const Eigen::VectorXcd solution =
-        pilot_covariance(offsets, prior).solve(cross_covariance(offsets, 0, prior));
+    Eigen::VectorXcd cross(offsets.size());
+    std::ranges::transform(offsets, cross.data(),
+                           [&](int offset) { return prior.covariance(offset); });
+    const Eigen::VectorXcd solution = pilot_covariance(offsets, prior).solve(cross);
     for (int i = 0; i < reach; ++i) {
         weights.emplace_back(std::conj(solution(i)));
     }

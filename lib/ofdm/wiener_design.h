@@ -8,7 +8,7 @@
 // The weights behind comb_smoother.h, designed on first use.
 namespace gr::mimo_harq {
 
-constexpr int kSpreadClasses = 9;
+constexpr int kSpreadClasses = 10;
 
 /// Delay spread and SNR, in steps coarse enough to cache the designs.
 struct ChannelPrior {

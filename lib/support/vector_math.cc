@@ -37,6 +37,13 @@ void multiply_lanes(ConstSymbols a, ConstSymbols b, float gain, int count, Symbo
     }
 }
 
+void multiply_add_lanes(ConstSymbols a, ConstSymbols b, int count, Symbols out)
+{
+    for (int i = 0; i < count; i += kLanes) {
+        store(mul_add(load(a + i), load(b + i), load(out + i)), out + i);
+    }
+}
+
 void scale_lanes(ConstSymbols in, Sample gain, int count, Symbols out)
 {
     for (int i = 0; i < count; i += kLanes) {
@@ -120,6 +127,7 @@ namespace gr::mimo_harq {
 
 HWY_EXPORT(phase_ramp_lanes);
 HWY_EXPORT(multiply_lanes);
+HWY_EXPORT(multiply_add_lanes);
 HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
 HWY_EXPORT(correlate_lanes);
@@ -137,6 +145,11 @@ void phase_ramp(double phase, double step, int count, Symbols out)
 void multiply(ConstSymbols a, ConstSymbols b, float gain, int count, Symbols out)
 {
     HWY_DYNAMIC_DISPATCH(multiply_lanes)(a, b, gain, count, out);
+}
+
+void multiply_add(ConstSymbols a, ConstSymbols b, int count, Symbols out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_add_lanes)(a, b, count, out);
 }
 
 void scale(ConstSymbols in, Sample gain, int count, Symbols out)

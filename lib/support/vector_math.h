@@ -13,6 +13,9 @@ void phase_ramp(double phase, double step, int count, Symbols out);
 /// out[i] = a[i] b[i] gain
 void multiply(ConstSymbols a, ConstSymbols b, float gain, int count, Symbols out);
 
+/// out[i] += a[i] b[i]
+void multiply_add(ConstSymbols a, ConstSymbols b, int count, Symbols out);
+
 /// out[i] = in[i] gain
 void scale(ConstSymbols in, Sample gain, int count, Symbols out);
 

@@ -40,6 +40,7 @@ Allocation to_allocation(const py::handle& source)
     allocation.layers = bit_set(source.attr("layers"), "a layer", kMaxLayers);
     allocation.elements = {source.attr("first_element").cast<int>(),
                            source.attr("elements").cast<int>()};
+    allocation.bundled = source.attr("bundled").cast<bool>();
     return allocation;
 }
 
@@ -67,6 +68,8 @@ void bind_settings(py::module_& module)
         .def_readwrite("method", &DetectorSettings::method)
         .def_readwrite("user", &DetectorSettings::user)
         .def_readwrite("iterations", &DetectorSettings::iterations)
+        .def_readwrite("cancel_errors", &DetectorSettings::cancel_errors)
+        .def_readwrite("keep_guesses", &DetectorSettings::keep_guesses)
         .def_readwrite("soft_store_bytes", &DetectorSettings::soft_store_bytes);
 
     py::class_<ChannelSpec>(module, "ChannelSpec")
@@ -99,6 +102,8 @@ Grant to_grant(const py::handle& source)
     Grant grant;
     grant.frame = static_cast<uint16_t>(source.attr("frame").cast<uint64_t>());
     grant.epoch = source.attr("epoch").cast<uint16_t>();
+    grant.reception = static_cast<Reception>(source.attr("reception").cast<uint8_t>());
+    grant.requests = source.attr("requests").cast<unsigned>();
     grant.cell = source.attr("cell").cast<int>();
     grant.layers = source.attr("layers").cast<int>();
     require_range("the number of layers", grant.layers, 1, kMaxLayers);
@@ -126,11 +131,20 @@ void bind_records(py::module_& module)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
         .def_readonly("post_sinr_db", &Detection::post_sinr_db)
+        .def_readonly("layer_order", &Detection::layer_order)
+        .def_property_readonly("guesses",
+                               [](const Detection& detection) {
+                                   py::list guesses;
+                                   for (const Outcome& outcome : detection.outcomes) {
+                                       guesses.append(to_bytes(outcome.guess));
+                                   }
+                                   return guesses;
+                               })
         .def_property_readonly("outcomes", [](const Detection& detection) {
             py::list outcomes;
             for (const Outcome& outcome : detection.outcomes) {
                 outcomes.append(py::make_tuple(outcome.process, outcome.sequence,
-                                               outcome.first_layer, outcome.decoded,
+                                               outcome.first_layer, outcome.ack,
                                                to_bytes(outcome.payload)));
             }
             return outcomes;

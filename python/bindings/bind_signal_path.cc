@@ -1,35 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The objects inside the blocks, for callers that bring their own loop.
-#include "bindings.h"
 #include "channel/channel_model.h"
 #include "link/frame_detector.h"
 #include "link/frame_encoder.h"
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
-#include "support/require.h"
+#include "sample_arrays.h"
 #include "support/vector_math.h"
 
 namespace gr::mimo_harq {
 namespace {
-
-/// The rows of an [antenna, sample] array, from `offset` on.
-template <class SampleType>
-std::vector<SampleType*> rows_of(SampleType* data, int antennas, py::ssize_t length,
-                                 py::ssize_t offset)
-{
-    std::vector<SampleType*> rows(antennas);
-    for (int antenna = 0; antenna < antennas; ++antenna) {
-        rows[antenna] = data + antenna * length + offset;
-    }
-    return rows;
-}
-
-int checked_length(const Array<Sample>& samples, int antennas)
-{
-    require(samples.ndim() == 2 && samples.shape(0) == antennas && samples.shape(1) < 1 << 30,
-            "samples must have the shape [antennas, n]");
-    return static_cast<int>(samples.shape(1));
-}
 
 Array<Sample> modulate(Modulator& modulator, const EncodedFrame& frame)
 {
@@ -55,21 +35,6 @@ Array<Sample> propagate(ChannelModel& channel, const Array<Sample>& samples)
             channel.pull(rows_of(out.mutable_data(), antennas, room, written), room - written);
     }
     return out[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))].cast<Array<Sample>>();
-}
-
-std::vector<ReceivedFrame> demodulate(Demodulator& demodulator, const Array<Sample>& samples)
-{
-    const int antennas = demodulator.format().rx_antennas;
-    const int length = checked_length(samples, antennas);
-    std::vector<ReceivedFrame> frames(1);
-    for (int taken = 0; taken < length;) {
-        taken += demodulator.push(rows_of(samples.data(), antennas, length, taken), length - taken);
-        while (demodulator.next(frames.back())) {
-            frames.emplace_back();
-        }
-    }
-    frames.pop_back();
-    return frames;
 }
 
 /// [element, rx, layer]
@@ -116,7 +81,7 @@ void bind_signal_path(py::module_& module)
         .def_property_readonly("channel", channel_estimate);
     py::class_<Demodulator>(module, "Demodulator")
         .def(py::init<const FrameFormat&>())
-        .def("demodulate", demodulate);
+        .def("demodulate", demodulate<Demodulator>);
 
     py::class_<FrameDetector>(module, "FrameDetector")
         .def(py::init<const DetectorSettings&>())

@@ -15,5 +15,6 @@ PYBIND11_MODULE(_core, module)
     bind_detection(module);
     bind_records(module);
     bind_signal_path(module);
+    bind_simulation(module);
     bind_blocks(module);
 }

@@ -17,15 +17,27 @@ from .blocks.signal_path import (
 )
 from .config.channel import ChannelConfig
 from .config.link import LinkConfig
-from .records import Allocation, Grant, Report, TransportBlock
+from .records import Allocation, Grant, Reception, Report, Request, TransportBlock
+from .schemes.adaptation import LinkAdaptation
+from .schemes.base import Scheme
+from .schemes.processes import HarqProcesses
+from .schemes.registry import find_scheme
+from .simulation.results import SimulationResult
+from .simulation.sweep import simulate
 from .version import __version__
 
 __all__ = [
     "Allocation",
     "ChannelConfig",
     "Grant",
+    "HarqProcesses",
+    "LinkAdaptation",
     "LinkConfig",
+    "Reception",
     "Report",
+    "Request",
+    "Scheme",
+    "SimulationResult",
     "TransportBlock",
     "__version__",
     "channel_model",
@@ -34,6 +46,7 @@ __all__ = [
     "encoder",
     "feedback_sink",
     "feedback_source",
+    "find_scheme",
     "harq_receiver",
     "harq_transmitter",
     "modulator",
@@ -41,5 +54,6 @@ __all__ = [
     "receiver",
     "sample_sink",
     "sample_source",
+    "simulate",
     "transmitter",
 ]

@@ -58,6 +58,8 @@ class DetectorSettings:
     method: str
     user: int
     iterations: int
+    cancel_errors: bool
+    keep_guesses: bool
     soft_store_bytes: int
 
 class ChannelSpec:
@@ -82,6 +84,8 @@ class Detection:
     cfo_subcarriers: float
     sfo_ppm: float
     post_sinr_db: list[float]
+    layer_order: list[int]
+    guesses: list[bytes]
     outcomes: list[tuple[int, int, int, bool, bytes]]
 
 # The signal path
@@ -115,6 +119,18 @@ class FrameDetector:
     stored_soft_bytes: int
     def __init__(self, settings: DetectorSettings) -> None: ...
     def detect(self, frame: ReceivedFrame) -> Detection: ...
+
+# The simulator's stand-ins
+def path_gains(spec: ChannelSpec, positions: Sequence[int]) -> _Samples: ...
+
+class FrequencyChannel:
+    def __init__(self, format: FrameFormat, spec: ChannelSpec, perfect: bool) -> None: ...
+    def carry(self, frame: EncodedFrame) -> ReceivedFrame: ...
+
+class GenieDemodulator:
+    def __init__(self, format: FrameFormat, spec: ChannelSpec) -> None: ...
+    def expect(self, frame: EncodedFrame) -> None: ...
+    def demodulate(self, samples: _Samples) -> list[ReceivedFrame]: ...
 
 # Blocks, and the messages between them
 def make_encoder(format: FrameFormat) -> Any: ...

@@ -2,11 +2,30 @@
 """The records that join control and signal processing."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum, IntFlag
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+
+
+class Reception(IntEnum):
+    """How the receiver is to treat a frame."""
+
+    INDEPENDENT = 0
+    """Each block is combined with its stored soft bits, decoded, and cancelled."""
+    COMPOUND = 1
+    """Each is cancelled as this frame alone decodes it, errors and all, and combined afterwards."""
+    COMPOUND_RECANCELLED = 2
+    """The same, but on failure the combined blocks are cancelled afresh."""
+
+
+class Request(IntFlag):
+    """What a report is to hold besides ACKs and SINRs."""
+
+    NOTHING = 0
+    BEST_ORDER = 1
 
 
 @dataclass(slots=True, eq=False)
@@ -22,6 +41,8 @@ class TransportBlock:
     """How often it has been sent."""
     first: "Allocation | None" = None
     """Its first transmission."""
+    last_frame: int = 0
+    """The frame that last carried it."""
     heard_bits: int = 0
     """Coded bits of each code block in the transmissions that the receiver has NACKed."""
 
@@ -45,6 +66,8 @@ class Allocation:
     """Data resource elements on each of its layers; 0 is all the rest."""
     power_db: float = 0.0
     """On each of its layers, against an equal split, in steps of 0.25 from -25 to 6.75."""
+    bundled: bool = False
+    """It shares one ACK with the allocation before it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -53,10 +76,13 @@ class Grant:
 
     layers: int
     allocations: list[Allocation] = field(default_factory=list)
+    """In the order in which the receiver is to decode them."""
     antennas: tuple[int, ...] = ()
     """The transmit antennas that the layers take, in increasing order; by default the first."""
     precoder: NDArray[np.complex64] | None = None
     """[sub-band, antenna, layer] with columns of unit norm, in place of `antennas`."""
+    reception: Reception = Reception.INDEPENDENT
+    requests: Request = Request.NOTHING
     cell: int = 0
     frame: int = 0
     """Set by the link."""
@@ -86,3 +112,5 @@ class Report:
     post_sinr_db: tuple[float, ...] = ()
     """Of each layer after detection, were all sent at equal power and the earlier ones decoded."""
     delivery: DeliveryStatus | None = None
+    layer_order: tuple[int, ...] = ()
+    """On request: the best order of decoding, for which `post_sinr_db` then holds."""

@@ -7,10 +7,10 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, mimo_harq, zeromq
 from gnuradio.mimo_harq import _core
-from gnuradio.mimo_harq.blocks.ends import connect_antennas
+from gnuradio.mimo_harq.blocks.ends import connect_ports
 from gnuradio.mimo_harq.blocks.message_block import MessageBlock
 from gnuradio.mimo_harq.flowgraphs.supervision import running
-from gnuradio.mimo_harq.schemes.mmarq import Mmarq
+from gnuradio.mimo_harq.schemes.layered import Mmarq
 from support.command import addresses
 from support.signals import gaussian
 
@@ -49,8 +49,8 @@ def linked(payload):
     graph.tx = mimo_harq.transmitter(LINK, payload, "tcp://127.0.0.1:*")
     graph.rx = mimo_harq.receiver(LINK, payload, graph.tx.feedback.endpoint())
     air = mimo_harq.channel_model(LINK, mimo_harq.ChannelConfig(channel="eva", doppler=70, sfo=10))
-    connect_antennas(graph, 2, graph.tx, air)
-    connect_antennas(graph, 2, air, graph.rx)
+    connect_ports(graph, 2, graph.tx, air)
+    connect_ports(graph, 2, air, graph.rx)
     return graph
 
 
@@ -129,7 +129,7 @@ def test_a_transmitter_with_no_peer_stops_when_told():
     graph = gr.top_block()
     tx = mimo_harq.transmitter(LINK, "stream", "tcp://127.0.0.1:*")
     graph.connect(blocks.null_source(1), tx)
-    connect_antennas(graph, 2, tx, mimo_harq.sample_sink(2, "tcp://127.0.0.1:*"))
+    connect_ports(graph, 2, tx, mimo_harq.sample_sink(2, "tcp://127.0.0.1:*"))
     with running(graph) as ended:
         pass
     assert ended.wait(60)

@@ -9,7 +9,7 @@ from support.command import error_line, run_json
         ("loopback", "--input FILE or --frames N"),
         ("loopback --frames 0", "--frames"),
         ("loopback --frames 1 --antennas 9x9", "transmit x receive"),
-        ("loopback --frames 1 --scheme marq", "did you mean mmarq?"),
+        ("loopback --frames 1 --scheme mmarg", "did you mean mmarq?"),
         ("loopback --frames 1 --detector mmse-sci", "did you mean mmse-sic?"),
         ("loopback --frames 1 --snr nan", "not a number"),
         ("loopback --frames 1 --rate fast", "not a number"),

@@ -13,7 +13,7 @@ def cross(folder, size, options):
     sent = random_file(folder, size)
     [result] = run_json("loopback --input", sent, "--output", folder / "out", options)
     assert (folder / "out").read_bytes() == sent.read_bytes()
-    assert result["received_sha256"] == hashlib.sha256(sent.read_bytes()).hexdigest()
+    assert result["users"][0]["received_sha256"] == hashlib.sha256(sent.read_bytes()).hexdigest()
     assert sorted(path.name for path in folder.iterdir()) == ["out", "sent"]
     return result
 
@@ -63,7 +63,7 @@ def test_a_seed_fixes_the_result():
     assert first.pop("realtime_factor") > 0
     del again["realtime_factor"]
     assert first == again
-    assert first["goodput_bps"] != other["goodput_bps"]
+    assert first["streams"] != other["streams"]
     assert (first["scheme"], first["snr_db"], first["frames"], first["seed"]) == (
         "mmarq",
         12,

@@ -29,7 +29,7 @@ def test_three_processes_start_in_any_order(tmp_path, order):
         outputs = {name: finish(process) for name, process in processes.items()}
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
     tx, rx = json.loads(outputs["tx"]), json.loads(outputs["rx"])
-    assert tx["sent_sha256"] == rx["received_sha256"]
+    assert tx["users"][0]["sent_sha256"] == rx["users"][0]["received_sha256"]
     assert tx["payload_bytes"] == rx["payload_bytes"] == 300_000
     assert tx["retransmissions"] > 0
 

@@ -16,7 +16,7 @@ def test_rates_as_people_write_them(rate):
 
 @pytest.mark.parametrize("rate", ["7,68M", "7.68m", "", "inf", None, True])
 def test_doubtful_rates_are_refused(rate):
-    with pytest.raises(ValueError, match="^rate: "):
+    with pytest.raises(ValueError, match=r"^rate: "):
         LinkConfig(rate=rate)
 
 

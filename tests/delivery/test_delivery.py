@@ -16,18 +16,18 @@ def carry(pdus, acknowledged, rng, loss, block_sizes=(24, 200, 3000, 60000)):
     """Through a HARQ that loses, repeats and reorders blocks, and loses statuses."""
     sender, receiver = DeliverySender(IteratorSource(iter(pdus)), acknowledged), DeliveryReceiver()
     delivered, held = [], {}
-    for _ in range(100_000):
+    for frame in range(100_000):
         if (process := rng.randrange(8)) in held:
             if rng.random() >= loss:
                 delivered += receiver.accept(held[process])
             if rng.random() < 0.7:
-                sender.release(process)
+                sender.release(process, frame)
                 del held[process]
         elif sender.backlog_bytes():
             held[process] = sender.take(process, size := rng.choice(block_sizes))
             assert len(held[process]) == size
         if rng.random() < 0.5:
-            sender.observe(receiver.status())
+            sender.observe(receiver.status(), frame)
         if sender.finished:
             return delivered, sender, receiver
     raise AssertionError("delivery stalled")
@@ -76,7 +76,7 @@ def test_the_sender_stops_at_its_window():
     sender, taken = DeliverySender(IteratorSource(generated_pdus(0)), True), 0
     while sender.backlog_bytes():
         taken += len(sender.take(0, 60000))
-        sender.release(0)
+        sender.release(0, 0)
     assert wire.WINDOW_BYTES <= taken < wire.WINDOW_BYTES + 200_000
 
 

@@ -55,9 +55,9 @@ def test_llrs_match_the_textbook_filters(simd_target, method, rx, tx, bits_per_s
     np.testing.assert_allclose(ours, expected, rtol=2e-3, atol=2e-3)
 
 
-def error_rate(method, rx, tx, bits_per_symbol, variance, layer=slice(None)):
+def error_rate(method, rx, tx, bits_per_symbol, variance):
     bits, h, y = rayleigh_vectors(2, 200_000, rx, tx, bits_per_symbol, variance)
-    return np.mean(((phy.detect(y, h, variance, bits_per_symbol, method) > 0) != bits)[:, layer])
+    return np.mean((phy.detect(y, h, variance, bits_per_symbol, method) > 0) != bits)
 
 
 def diversity_error_rate(order, bit_snr):

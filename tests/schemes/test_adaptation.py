@@ -2,6 +2,7 @@
 import math
 
 import pytest
+from gnuradio.mimo_harq import LinkConfig
 from gnuradio.mimo_harq.schemes.adaptation import LinkAdaptation
 from gnuradio.mimo_harq.schemes.error_curves import required_snr_db
 from gnuradio.mimo_harq.schemes.mcs import MCS_TABLE, Mcs
@@ -27,7 +28,7 @@ def test_measuring_again_gives_the_shipped_curve():
 
 
 def test_a_short_backlog_gets_a_sturdier_mcs():
-    adaptation = LinkAdaptation(0.1)
+    adaptation = LinkAdaptation(LinkConfig())
     assert adaptation.choose(30, 3000).bits_per_symbol == 8
     short = adaptation.choose(30, 3000, backlog_bytes=100)
     assert short.bits_per_symbol == 2
@@ -36,7 +37,7 @@ def test_a_short_backlog_gets_a_sturdier_mcs():
 
 @pytest.mark.parametrize(("sinr_db", "ack"), [(50, True), (-30, False)])
 def test_the_outer_loop_does_not_wind_up_at_the_ends_of_the_table(sinr_db, ack):
-    adaptation = LinkAdaptation(0.1)
+    adaptation = LinkAdaptation(LinkConfig())
     for _ in range(1000):
-        adaptation.observe(sinr_db, 3000, adaptation.choose(sinr_db, 3000), ack)
+        adaptation.observe([adaptation.choose(sinr_db, 3000)], ack)
     assert adaptation.offset_db == 0

@@ -16,9 +16,9 @@ def _antenna_ports(count: int) -> gr.io_signature:
     return gr.io_signature(count, count, gr.sizeof_gr_complex)
 
 
-def connect_antennas(graph: gr.hier_block2, count: int, source: object, sink: object) -> None:
-    for antenna in range(count):
-        graph.connect((source, antenna), (sink, antenna))
+def connect_ports(graph: gr.hier_block2, count: int, source: object, sink: object) -> None:
+    for port in range(count):
+        graph.connect((source, port), (sink, port))
 
 
 def wire_transmitter(
@@ -34,10 +34,10 @@ def wire_transmitter(
 
 
 def wire_receiver(
-    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_sink
+    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_sink, user: int
 ) -> gr.block:
     """Connect the blocks around a HARQ receiver, and return the demodulator."""
-    samples, decoder = demodulator(config), detector(config)
+    samples, decoder = demodulator(config), detector(config, user)
     graph.msg_connect(samples, "frames", decoder, "frames")
     graph.msg_connect(decoder, "detections", harq, "detections")
     graph.msg_connect(harq, "feedback", feedback, "feedback")
@@ -51,14 +51,14 @@ class transmitter(gr.hier_block2):
         self, config: LinkConfig, payload: str = "pdu", feedback_address: str = FEEDBACK_ADDRESS
     ) -> None:
         streaming = payload_kind(payload) == "stream"
-        ports = byte_ports(int(streaming)), _antenna_ports(config.tx_antennas)
+        ports = byte_ports(streaming * config.users), _antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
         self.harq = harq_transmitter(config, payload)
         self.feedback = feedback_source(feedback_address)
         samples = wire_transmitter(self, config, self.harq, self.feedback)
-        connect_antennas(self, config.tx_antennas, samples, self)
+        connect_ports(self, config.tx_antennas, samples, self)
         if streaming:
-            self.connect(self, self.harq)
+            connect_ports(self, config.users, self, self.harq)
         else:
             self.message_port_register_hier_in("pdus")
             self.msg_connect(self, "pdus", self.harq, "pdus")
@@ -73,13 +73,14 @@ class receiver(gr.hier_block2):
         payload: str = "pdu",
         feedback_address: str = FEEDBACK_ADDRESS,
         faults: ChannelConfig | None = None,
+        user: int = 0,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("receiver", _antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
-        self.harq = harq_receiver(config, payload)
+        self.harq = harq_receiver(config, payload, user)
         self.feedback = feedback_sink(feedback_address, faults=faults)
-        samples = wire_receiver(self, config, self.harq, self.feedback)
-        connect_antennas(self, config.rx_antennas, self, samples)
+        samples = wire_receiver(self, config, self.harq, self.feedback, user)
+        connect_ports(self, config.rx_antennas, self, samples)
         if streaming:
             self.connect(self.harq, self)
         else:

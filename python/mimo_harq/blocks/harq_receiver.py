@@ -25,9 +25,11 @@ class ReceiveControl(MessageBlock):
     PDUs go to `deliver` instead, if given. Delivery may wait, which holds the whole link back.
     """
 
-    def __init__(self, config: LinkConfig, deliver: Callable[[bytes], None] | None = None) -> None:
+    def __init__(
+        self, config: LinkConfig, user: int, deliver: Callable[[bytes], None] | None
+    ) -> None:
         super().__init__("harq_receiver")
-        self.link = LinkReceiver(config)
+        self.link = LinkReceiver(config, user)
         self.first_stream_only = False
         """Ignore a transmitter that has started afresh, but for counting it."""
         self.on_stop: Callable[[], None] = lambda: None
@@ -67,11 +69,11 @@ class harq_receiver(gr.hier_block2):
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream.
     """
 
-    def __init__(self, config: LinkConfig, payload: str = "pdu") -> None:
+    def __init__(self, config: LinkConfig, payload: str = "pdu", user: int = 0) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_receiver", byte_ports(0), byte_ports(int(streaming)))
         self._queue = PduQueue()
-        self._control = ReceiveControl(config, self._enqueue if streaming else None)
+        self._control = ReceiveControl(config, user, self._enqueue if streaming else None)
         if streaming:
             self._outlet = StreamOutlet(self._queue)
             self._control.on_stop = self._queue.close

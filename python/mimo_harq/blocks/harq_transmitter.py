@@ -3,6 +3,7 @@
 
 import secrets
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import pmt
@@ -80,36 +81,38 @@ class TransmitControl(MessageBlock):
 
 def transmit_control(
     config: LinkConfig,
-    source: PduSource,
+    sources: Sequence[PduSource],
     epoch: int,
     frame_limit: int | None = None,
     timeout_s: float | None = REPORT_TIMEOUT_S,
 ) -> TransmitControl:
-    link = LinkTransmitter(config, source, epoch, frame_limit)
+    link = LinkTransmitter(config, sources, epoch, frame_limit)
     control = TransmitControl(config, link, timeout_s)
-    if isinstance(source, PduQueue):
-        source.on_change = control.wake
+    for source in sources:
+        if isinstance(source, PduQueue):
+            source.on_change = control.wake
     return control
 
 
 class harq_transmitter(gr.hier_block2):
     """Runs the HARQ scheme: payload and "feedback" in, "grants" out.
 
-    `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream. When its source
-    ends and all is confirmed, the block finishes, and with it whatever "done" is connected to.
+    `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream per user. When
+    its sources end and all is confirmed, it finishes, and so does whatever "done" is connected to.
     """
 
     def __init__(self, config: LinkConfig, payload: str = "pdu") -> None:
         streaming = payload_kind(payload) == "stream"
-        super().__init__("harq_transmitter", byte_ports(int(streaming)), byte_ports(0))
-        queue = PduQueue()
-        self._control = transmit_control(config, queue, new_epoch())
-        self._intake = StreamIntake(queue) if streaming else PduIntake(queue)
-        if streaming:
-            self.connect(self, self._intake)
-        else:
+        super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
+        queues = [PduQueue() for _ in range(config.users)]
+        self._control = transmit_control(config, queues, new_epoch())
+        self._pdu_intake = PduIntake(queues)
+        self._stream_intakes = list(map(StreamIntake, queues)) if streaming else []
+        for user, intake in enumerate(self._stream_intakes):
+            self.connect((self, user), intake)
+        if not streaming:
             self.message_port_register_hier_in("pdus")
-            self.msg_connect(self, "pdus", self._intake, "pdus")
+            self.msg_connect(self, "pdus", self._pdu_intake, "pdus")
         self.message_port_register_hier_in("feedback")
         self.msg_connect(self, "feedback", self._control, "feedback")
         for port in ("grants", "done"):
@@ -123,7 +126,7 @@ class harq_transmitter(gr.hier_block2):
     @property
     def dropped_pdus(self) -> int:
         """PDUs that were refused: the queue was full, or they were not 1 to 65536 bytes."""
-        return self._intake.dropped_pdus if isinstance(self._intake, PduIntake) else 0
+        return self._pdu_intake.dropped_pdus
 
     @property
     def failure(self) -> Exception | None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks at the user's ports, which pass PDUs or bytes to and from a PduQueue."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,16 +21,19 @@ STOP_CHECK_S = 0.05
 
 
 def byte_ports(count: int) -> gr.io_signature:
-    return gr.io_signature(count, count, count)
+    return gr.io_signature(count, count, min(count, 1))
 
 
 class PduIntake(MessageBlock):
-    """Message ports have no back-pressure, so a PDU that finds the queue full is dropped."""
+    """Sorts PDUs by the "user" in their metadata, 0 if there is none.
 
-    def __init__(self, queue: PduQueue) -> None:
+    Message ports have no back-pressure, so a PDU that finds its queue full is dropped.
+    """
+
+    def __init__(self, queues: Sequence[PduQueue]) -> None:
         super().__init__("pdu_intake")
         self.dropped_pdus = 0
-        self._queue = queue
+        self._queues = queues
         self.add_input("pdus", self._take)
 
     def _take(self, message: Any) -> None:
@@ -37,17 +41,25 @@ class PduIntake(MessageBlock):
             pdu = _core.from_pdu(message)
             if pdu is None:
                 raise ValueError("it is not a PDU of bytes")
-            if not self._queue.offer(pdu):
+            if not self._queues[self._user_of(message)].offer(pdu):
                 raise ValueError("the link is slower than its source")
         except ValueError as reason:
             self.dropped_pdus += 1
             if self.dropped_pdus.bit_count() == 1:
                 gr.logger(self.alias()).warn(f"PDU dropped ({self.dropped_pdus} so far): {reason}")
 
+    def _user_of(self, message: Any) -> int:
+        if len(self._queues) == 1 or not pmt.is_dict(metadata := pmt.car(message)):
+            return 0
+        user = pmt.to_python(pmt.dict_ref(metadata, pmt.intern("user"), pmt.from_long(0)))
+        if not isinstance(user, int) or not 0 <= user < len(self._queues):
+            raise ValueError(f"its user is not 0 to {len(self._queues) - 1}")
+        return user
+
     def stop(self) -> bool:
         # Only a source that ran out ends the stream; a stopped flowgraph does not.
-        if self.finished():
-            self._queue.close()
+        for queue in self._queues if self.finished() else ():
+            queue.close()
         return super().stop()
 
 

@@ -32,9 +32,9 @@ def demodulator(config: LinkConfig) -> gr.block:
     return _core.make_demodulator(config._frame_format())
 
 
-def detector(config: LinkConfig) -> gr.block:
+def detector(config: LinkConfig, user: int = 0) -> gr.block:
     """Message port "frames" to "detections": detects, combines and decodes."""
-    return _core.make_detector(config._detector_settings())
+    return _core.make_detector(config._detector_settings(user))
 
 
 def sample_sink(antennas: int, address: str = TX_SAMPLES_ADDRESS, bind: bool = True) -> gr.block:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from .. import _core
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from .measured import fit_capture
 
 # Delays in ns and powers in dB. The last three are from TS 36.104 annex B.2.
 DELAY_PROFILES = {
@@ -49,6 +50,15 @@ def channel_spec(link: LinkConfig, channel: ChannelConfig) -> _core.ChannelSpec:
     spec.seed = channel.seed
     if channel.channel == "awgn":
         spec.set_snapshots(_awgn_matrix(link), link.frame_samples)
+        return spec
+    if channel.channel not in DELAY_PROFILES:
+        capture = fit_capture(channel.channel, link)
+        spec.path_delays_s = list(capture.delays_s)
+        # Each seed starts at another snapshot, so that runs and users do not all see the same.
+        spec.set_snapshots(
+            np.roll(capture.gains, -(channel.seed % len(capture.gains)), 0),
+            capture.hold_frames * link.frame_samples,
+        )
         return spec
     delays_ns, powers_db = DELAY_PROFILES[channel.channel]
     powers = 10 ** (np.array(powers_db) / 10)

@@ -5,6 +5,7 @@ import contextlib
 import os
 import signal
 import sys
+from concurrent.futures import BrokenExecutor
 from typing import NoReturn
 
 import click
@@ -14,6 +15,7 @@ from ..flowgraphs.payload import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, curves
+from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
 
 _FAILED = 1
@@ -26,7 +28,7 @@ def _commands() -> None:
     """A MIMO-OFDM link with hybrid ARQ, on GNU Radio."""
 
 
-for _command in (loopback, tx, rx, channel, bench, curves):
+for _command in (loopback, tx, rx, channel, simulate, reproduce, bench, curves):
     _commands.add_command(_command)
 
 
@@ -46,6 +48,8 @@ def _run() -> tuple[int, str | None]:
         return _BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except TransferError as error:
         return _FAILED, str(error)
+    except BrokenExecutor:
+        return _FAILED, "a worker process died"
     except (click.Abort, KeyboardInterrupt):
         return _FAILED, "interrupted"
 

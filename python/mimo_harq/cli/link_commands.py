@@ -6,22 +6,24 @@ import logging
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
 from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
 from ..config.parsing import Integer, Number
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
-from ..flowgraphs.graphs import ChannelGraph
+from ..flowgraphs.graphs import LinkGraph
 from ..flowgraphs.payload import (
     Output,
     StreamOutput,
     TrafficCheck,
     TransferError,
-    open_output,
     open_source,
+    output_file,
 )
 from ..flowgraphs.supervision import running
 from ..flowgraphs.transfers import Transfer
@@ -36,13 +38,21 @@ from .options import (
     configure,
     json_option,
     setting_options,
+    setting_values,
 )
 from .terminal import print_json, print_summary, progress_bar
 
 _PIPE = "-"
 
-_input_option = click.option("--input", metavar="FILE", help="The file to send; - for a pipe.")
-_output_option = click.option("--output", metavar="FILE", help="Where it goes; - for a pipe.")
+_input_option = click.option(
+    "--input",
+    multiple=True,
+    metavar="FILE",
+    help="The file to send; - for a pipe. Once for each user.",
+)
+_output_option = click.option(
+    "--output", multiple=True, metavar="FILE", help="Where it goes; - for a pipe."
+)
 _frames_option = click.option(
     "--frames",
     type=Parsed(Integer(1, 10**12), "number"),
@@ -54,8 +64,9 @@ _verbose_option = click.option(
     "--verbose",
     is_flag=True,
     expose_value=False,
-    callback=lambda _context, _option, on: on
-    and logging.basicConfig(level="INFO", format="%(message)s"),
+    callback=lambda _context, _option, on: logging.basicConfig(
+        level="INFO" if on else "WARNING", format="%(message)s"
+    ),
     help="Say when the flowgraph is running.",
 )
 
@@ -70,49 +81,64 @@ def _address_option(flag: str, default: str, about: str) -> Decorator:
     return click.option(flag, default=default, show_default=True, metavar="ADDRESS", help=about)
 
 
-def _source(options: dict[str, Any], seed: int) -> tuple[PduSource, int | None]:
+def _settings(options: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
+    return configure({"users": len(options.get("input", ())) or 1} | setting_values(options))
+
+
+def _open_input(name: str) -> BinaryIO:
+    return sys.stdin.buffer if name == _PIPE else Path(name).open("rb")
+
+
+def _sources(
+    options: dict[str, Any], link: LinkConfig, seed: int
+) -> tuple[list[PduSource], int | None]:
     """With the total that the progress bar counts to."""
-    if (options["input"] is None) == (options["frames"] is None):
+    names = options["input"]
+    if bool(names) == bool(options["frames"]):
         raise click.UsageError("give either --input FILE or --frames N")
     if options["frames"]:
-        return IteratorSource(generated_pdus(seed)), options["frames"]
-    name = options["input"]
-    return open_source(sys.stdin.buffer if name == _PIPE else Path(name).open("rb"))
+        return [IteratorSource(generated_pdus(seed)) for _ in range(link.users)], options["frames"]
+    if len(names) != link.users or names.count(_PIPE) > 1:
+        raise click.UsageError(f"give one --input for each of {link.users} users, one pipe at most")
+    opened = [open_source(_open_input(name)) for name in names]
+    return [source for source, _ in opened], sum(size or 0 for _, size in opened) or None
 
 
 @contextlib.contextmanager
-def _output(options: dict[str, Any]) -> Iterator[Output | None]:
-    name = options["output"]
-    if name == _PIPE and options["as_json"]:
+def _outputs(options: dict[str, Any], count: int) -> Iterator[list[Output]]:
+    """None at all, or `count`."""
+    names = options["output"]
+    if _PIPE in names and options["as_json"]:
         raise click.UsageError("--json and --output - cannot share standard output")
-    if name in (None, _PIPE):
-        yield StreamOutput(sys.stdout.buffer, "standard output") if name else None
-        return
-    output = open_output(Path(name))
-    try:
-        yield output
-    finally:
-        output.discard()
+    if len({Path(name).resolve() for name in names}) != len(names) or len(names) not in (0, count):
+        raise click.UsageError(f"give --output {count} time(s), each with a file of its own")
+    with contextlib.ExitStack() as stack:
+        yield [
+            StreamOutput(sys.stdout.buffer, "standard output")
+            if name == _PIPE
+            else stack.enter_context(output_file(Path(name)))
+            for name in names
+        ]
 
 
 @contextlib.contextmanager
 def _transfer(options: dict[str, Any], total: int | None) -> Iterator[Transfer]:
-    with progress_bar(total) as update:
+    with progress_bar(total) as bar:
 
         def show(payload_bytes: int, statistics: LinkStatistics) -> None:
             note = f"{payload_bytes / 1e6:.2f} MB, {statistics.retransmissions} retransmissions"
-            update(statistics.frames if options.get("frames") else payload_bytes, note)
+            bar.show(statistics.frames if options.get("frames") else payload_bytes, note)
 
-        yield Transfer(*configure(options), options["timeout"], show)
+        yield Transfer(*_settings(options), options["timeout"], show)
 
 
 def _report(result: RunResult, options: dict[str, Any]) -> None:
     if options["as_json"]:
         print_json(result.as_json())
     else:
-        print_summary(result, stderr=options.get("output") == _PIPE)
-    if result.failure:
-        raise TransferError(result.failure)
+        print_summary(result, stderr=_PIPE in options.get("output", ()))
+    if failures := [user.failure for user in result.users if user.failure]:
+        raise TransferError("; ".join(failures))
 
 
 @click.command()
@@ -124,20 +150,27 @@ def _report(result: RunResult, options: dict[str, Any]) -> None:
 @setting_options(CHANNEL_SETTINGS + LINK_SETTINGS)
 def loopback(**options: Any) -> None:
     """Run the whole link: both ends and a channel, with samples and feedback over ZMQ."""
-    seed = configure(options)[1].seed
-    source, total = _source(options, seed)
+    link, channel = _settings(options)
+    sources, total = _sources(options, link, channel.seed)
     if options["frames"] and options["output"]:
         raise click.UsageError("--output needs --input; generated traffic is only checked")
-    with _output(options) as output, _transfer(options, total) as transfer:
-        sink = output or (TrafficCheck(seed) if options["frames"] else Output())
-        result = transfer.loopback(source, sink, options["frames"])
+    with _outputs(options, link.users) as outputs, _transfer(options, total) as transfer:
+        unkept = [TrafficCheck(channel.seed) if options["frames"] else Output() for _ in sources]
+        result = transfer.loopback(sources, outputs or unkept, options["frames"])
     _report(result, options)
 
 
 @click.command()
 @_input_option
 @_frames_option
-@_address_option("--samples-out", TX_SAMPLES_ADDRESS, "Bind here, and send samples.")
+@click.option(
+    "--samples-out",
+    multiple=True,
+    default=[TX_SAMPLES_ADDRESS],
+    show_default=True,
+    metavar="ADDRESS",
+    help="Bind here, and send samples. Once for each receiver.",
+)
 @_address_option("--feedback", FEEDBACK_ADDRESS, "Bind here, and take reports.")
 @_timeout_option(60)
 @_verbose_option
@@ -145,16 +178,20 @@ def loopback(**options: Any) -> None:
 @setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
 def tx(**options: Any) -> None:
     """Run the transmitter."""
-    source, total = _source(options, configure(options)[1].seed)
+    link, channel = _settings(options)
+    sources, total = _sources(options, link, channel.seed)
     with _transfer(options, total) as transfer:
         result = transfer.send(
-            source, options["frames"], options["samples_out"], options["feedback"]
+            sources, options["frames"], options["samples_out"], options["feedback"]
         )
     _report(result, options)
 
 
 @click.command()
 @_output_option
+@click.option(
+    "--user", type=Parsed(Integer(0, 15), "number"), default=0, help="Which of the users this is."
+)
 @_address_option("--samples-in", RX_SAMPLES_ADDRESS, "Connect here for samples.")
 @_address_option("--feedback", FEEDBACK_ADDRESS, "Connect here, and send reports.")
 @_timeout_option(60)
@@ -163,8 +200,13 @@ def tx(**options: Any) -> None:
 @setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
 def rx(**options: Any) -> None:
     """Run the receiver."""
-    with _output(options) as output, _transfer(options, None) as transfer:
-        result = transfer.receive(output, options["samples_in"], options["feedback"])
+    with _outputs(options, 1) as outputs, _transfer(options, None) as transfer:
+        result = transfer.receive(
+            outputs[0] if outputs else None,
+            options["user"],
+            options["samples_in"],
+            options["feedback"],
+        )
     _report(result, options)
 
 
@@ -173,11 +215,13 @@ def rx(**options: Any) -> None:
 @_address_option("--samples-out", RX_SAMPLES_ADDRESS, "Bind here, for the receiver.")
 @_verbose_option
 @setting_options(
-    [name for name in CHANNEL_SETTINGS if not name.startswith("feedback")]
-    + ["antennas", "rate", "amplitude"]
+    [name for name in CHANNEL_SETTINGS if name not in FEEDBACK_SETTINGS]
+    + ["seed", "antennas", "rate", "amplitude", "fft_size", "cyclic_prefix", "symbols"]
 )
 def channel(**options: Any) -> None:
     """Run a simulated channel between tx and rx, until the transmitter finishes."""
-    graph = ChannelGraph(*configure(options), options["samples_in"], options["samples_out"])
+    link, channel = _settings(options)
+    graph = LinkGraph("channel", link)
+    graph.relay(channel, options["samples_in"], options["samples_out"])
     with contextlib.suppress(KeyboardInterrupt), running(graph) as ended:
         ended.wait()

@@ -9,9 +9,9 @@ import click
 from .. import _core
 from ..benchmarks import chains, kernels
 from ..config.parsing import Integer
-from ..flowgraphs.payload import open_output
+from ..flowgraphs.payload import output_file
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
-from .options import Parsed, json_option
+from .options import Parsed, json_option, seed_option
 from .terminal import console, new_table, print_json, progress_bar
 
 
@@ -24,6 +24,7 @@ def bench(quick: bool, as_json: bool) -> None:
     measurements = itertools.chain(
         # First, so that the peak memory is the loopback's own.
         chains.loopback(frames=300 if quick else 5000),
+        chains.simulator(frames=100 if quick else 2000),
         kernels.turbo_decoding(6144, rounds),
         kernels.turbo_decoding(1024, rounds),
         kernels.turbo_encoding(rounds),
@@ -48,17 +49,13 @@ def bench(quick: bool, as_json: bool) -> None:
     show_default=True,
     help="Code blocks at each SNR.",
 )
-@click.option("--seed", type=Parsed(Integer(0, 2**63 - 1), "number"), default=0)
+@seed_option
 def curves(output: Path, blocks: int, seed: int) -> None:
     """Measure the decoder's error curves, from which link adaptation picks each MCS."""
-    file = open_output(output)
-    try:
+    with output_file(output) as file, progress_bar(CURVE_COUNT) as bar:
         measured = []
-        with progress_bar(CURVE_COUNT) as update:
-            for curve in measure_curves(blocks, seed):
-                measured.append(curve)
-                update(len(measured), "")
+        for curve in measure_curves(blocks, seed):
+            measured.append(curve)
+            bar.advance(1)
         file.write(curves_as_json(measured, blocks).encode())
         file.commit()
-    finally:
-        file.discard()

@@ -4,25 +4,33 @@
 import dataclasses
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from ..config.channel import ChannelConfig
 from ..config.file import read_settings
 from ..config.link import LinkConfig
-from ..schemes.registry import scheme_name
+from ..config.parsing import Integer
+from ..schemes.registry import find_scheme
+from ..simulation.runs import Method
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
-_LINK_FIELDS = {field.name: field for field in dataclasses.fields(LinkConfig)}
-_CHANNEL_FIELDS = {field.name: field for field in dataclasses.fields(ChannelConfig)}
-_FIELDS = _LINK_FIELDS | _CHANNEL_FIELDS
+Settings = TypeVar("Settings", LinkConfig, ChannelConfig, Method)
 
-LINK_SETTINGS = tuple(_LINK_FIELDS)
-CHANNEL_SETTINGS = tuple(_CHANNEL_FIELDS)
-FEEDBACK_SETTINGS = ("feedback_loss", "feedback_ber", "seed")
+_FIELDS = {
+    field.name: field
+    for kind in (LinkConfig, ChannelConfig, Method)
+    for field in dataclasses.fields(kind)
+}
+
+LINK_SETTINGS, CHANNEL_SETTINGS, METHOD_SETTINGS = (
+    tuple(field.name for field in dataclasses.fields(kind))
+    for kind in (LinkConfig, ChannelConfig, Method)
+)
+FEEDBACK_SETTINGS = ("feedback_loss", "feedback_ber", "sinr_noise", "seed")
 
 
 class Parsed(click.ParamType):
@@ -50,7 +58,7 @@ def _option(field: dataclasses.Field[Any]) -> Decorator:
 
 
 def setting_options(names: Collection[str]) -> Decorator:
-    """Adds --config and an option for each named setting. Pass their values to configure()."""
+    """Adds --config and an option for each named setting. Read them with setting_values()."""
 
     def decorate(command: Command) -> Command:
         for name in reversed(list(names)):
@@ -61,20 +69,32 @@ def setting_options(names: Collection[str]) -> Decorator:
     return decorate
 
 
-def configure(options: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
-    """One file serves every command: each takes from it what it needs."""
+def setting_values(options: dict[str, Any], unchecked: Collection[str] = ()) -> dict[str, Any]:
+    """The file's settings under the options. One file serves every command."""
     path = options["config"]
     values = read_settings(path, _FIELDS) if path else {}
-    for name, value in values.items():
+    for name in values.keys() - unchecked:
         try:
-            _FIELDS[name].metadata["parse"](value)
+            _FIELDS[name].metadata["parse"](values[name])
         except ValueError as error:
             raise ValueError(f"{path}: {name}: {error}") from None
-    values |= {name: options[name] for name in _FIELDS if options.get(name) is not None}
-    if "scheme" in values:
-        values["scheme"] = scheme_name(values["scheme"])
-    link = LinkConfig(**{name: values[name] for name in _LINK_FIELDS if name in values})
-    return link, ChannelConfig(**{name: values[name] for name in _CHANNEL_FIELDS if name in values})
+    return values | {name: options[name] for name in _FIELDS if options.get(name) is not None}
+
+
+def build(kind: type[Settings], values: dict[str, Any]) -> Settings:
+    return kind(**{f.name: values[f.name] for f in dataclasses.fields(kind) if f.name in values})
+
+
+def configure(values: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
+    link = build(LinkConfig, values)
+    find_scheme(link.scheme)
+    return link, build(ChannelConfig, values)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print results as JSON Lines.")
+seed_option = click.option(
+    "--seed",
+    type=Parsed(Integer(0, 2**63 - 1), "number"),
+    default=0,
+    help="Fixes every random draw.",
+)

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from rich import box
@@ -24,38 +25,54 @@ def reserve_stdout() -> None:
 
 def console(stderr: bool = False) -> Console:
     # Users' file names and scheme names are text, not markup.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    terminal = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    if not terminal.is_terminal:
+        terminal.width = 160
+    return terminal
 
 
 def print_json(result: dict[str, Any]) -> None:
     print(json.dumps(result, allow_nan=False), flush=True)
 
 
+class ProgressBar:
+    """It draws only when called, so it needs no thread. Without a Progress it does nothing."""
+
+    def __init__(self, progress: Progress | None, total: int | None) -> None:
+        self._update: Callable[..., None] = lambda **_: None
+        if progress is not None:
+            self._update = partial(
+                progress.update, progress.add_task("", total=total), refresh=True
+            )
+
+    def show(self, completed: int, note: str) -> None:
+        self._update(completed=completed, description=note)
+
+    def advance(self, amount: int) -> None:
+        self._update(advance=amount)
+
+    def restart(self, note: str, total: int) -> None:
+        self._update(completed=0, total=total, description=note)
+
+
 @contextmanager
-def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
-    """Yields update(completed, note). It draws only when called, so it needs no thread."""
+def progress_bar(total: int | None) -> Iterator[ProgressBar]:
     terminal = console(stderr=True)
     if not terminal.is_terminal:
-        yield lambda done, note: None
+        yield ProgressBar(None, total)
         return
-    note_column = TextColumn("{task.description}", markup=False)
+    note = TextColumn("{task.description}", markup=False)
+    columns = BarColumn(bar_width=20), TaskProgressColumn(), TimeElapsedColumn(), note
     with Progress(
-        *(BarColumn(bar_width=20), TaskProgressColumn(), TimeElapsedColumn(), note_column),
-        console=terminal,
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
+        *columns, console=terminal, auto_refresh=False, transient=True, redirect_stdout=False
     ) as progress:
-        task = progress.add_task("", total=total)
-        yield lambda done, note: progress.update(
-            task, completed=done, description=note, refresh=True
-        )
+        yield ProgressBar(progress, total)
 
 
 def new_table(*headings: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
     for heading in headings:
-        table.add_column(heading, justify="right" if table.columns else "left")
+        table.add_column(heading, overflow="fold", justify="right" if table.columns else "left")
     return table
 
 
@@ -75,13 +92,14 @@ def print_summary(result: RunResult, stderr: bool) -> None:
         counts = f"{stream.first_error_rate:.1%}", str(stream.retransmissions), str(stream.dropped)
         table.add_row(str(layer), *counts, stream.usual_mcs or "-")
     show(table)
-    lost_pdus = f", PDUs lost: {result.lost_pdus}" if result.lost_pdus else ""
-    show(
-        f"Frames missed: {statistics.missed_frames}, "
-        f"reports lost: {statistics.lost_reports}{lost_pdus}"
-    )
-    if result.sent_sha256:
-        show(f"SHA-256 sent     {result.sent_sha256}")
-    if result.received_sha256:
-        match = "  (match)" if result.received_sha256 == result.sent_sha256 else ""
-        show(f"SHA-256 received {result.received_sha256}{match}")
+    show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
+    for index, user in enumerate(result.users):
+        if len(result.users) > 1:
+            show(f"User {index}: {user.payload_bytes:,} bytes")
+        if user.lost_pdus:
+            show(f"PDUs lost: {user.lost_pdus}")
+        if user.sent_sha256:
+            show(f"SHA-256 sent     {user.sent_sha256}")
+        if user.received_sha256:
+            match = "  (match)" if user.received_sha256 == user.sent_sha256 else ""
+            show(f"SHA-256 received {user.received_sha256}{match}")

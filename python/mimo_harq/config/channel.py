@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The settings of the simulated channels, forward and feedback."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, replace
 
-from .parsing import Integer, Number, OneOf
+from .parsing import Integer, Number, OneOf, name_or_file
 from .settings import parse_fields, setting
 
 CHANNELS = ("awgn", "rayleigh", "epa", "eva", "etu")
@@ -13,7 +14,11 @@ CHANNELS = ("awgn", "rayleigh", "epa", "eva", "etu")
 class ChannelConfig:
     """SNR is the mean signal power at one receive antenna over the noise, on a used subcarrier."""
 
-    channel: str = setting("epa", OneOf(CHANNELS, "channel"), f"One of {', '.join(CHANNELS)}.")
+    channel: str = setting(
+        "epa",
+        name_or_file(".npz", OneOf(CHANNELS, "channel")),
+        f"One of {', '.join(CHANNELS)}, or a measured channel in a .npz file.",
+    )
     snr: float = setting(15.0, Number(-50, 150), "In dB, on an occupied subcarrier.")
     doppler: float = setting(10.0, Number(0, 5000), "The largest Doppler shift, in Hz.")
     tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
@@ -23,7 +28,13 @@ class ChannelConfig:
     sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset, in ppm.")
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
+    sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs, in dB.")
     seed: int = setting(0, Integer(0, 2**63 - 1), "Fixes fading, noise and feedback faults.")
 
     def __post_init__(self) -> None:
         parse_fields(self)
+
+    def independent(self, index: int) -> "ChannelConfig":
+        """The same channel with fading and noise of its own, such as another user's. 0 is this."""
+        digest = hashlib.sha256(f"{self.seed} {index}".encode()).digest()
+        return replace(self, seed=int.from_bytes(digest[:7])) if index else self

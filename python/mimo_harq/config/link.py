@@ -8,7 +8,7 @@ from functools import cached_property
 from .. import _core
 from . import parsing
 from .parsing import Integer, Number, OneOf, boolean
-from .settings import parse_fields, setting, waveform_setting
+from .settings import parse_fields, scheme_setting, setting, waveform_setting
 
 MAX_LAYERS = 4
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
@@ -22,7 +22,9 @@ class LinkConfig:
     antennas: str = setting("2x2", parsing.antennas, "Transmit x receive antennas.")
     layers: int = setting(0, Integer(0, MAX_LAYERS), "Spatial layers; 0 takes as many as fit.")
     rate: float = setting(7.68e6, Number(1e5, 2.5e8), "Samples per second.")
-    scheme: str = setting("mmarq", lambda name: str(name).strip(), "The HARQ scheme.")
+    scheme: str = setting(
+        "mmarq", parsing.name_or_file(".py"), "The HARQ scheme: a name, or a Python file."
+    )
     detector: str = setting(
         "mmse-sic",
         OneOf(_core.detector_names(), "detector"),
@@ -42,6 +44,39 @@ class LinkConfig:
         True, boolean, "Send again what HARQ loses; without it, losses are only counted."
     )
     iterations: int = setting(8, Integer(1, 64), "Of the turbo decoder, at most.")
+    processes: int = setting(
+        0, Integer(0, 64), "Of each HARQ entity; 0 follows the feedback delay."
+    )
+    users: int = setting(1, Integer(1, 16), "Receivers, each with its own data and feedback.")
+    user_scheduling: str = setting(
+        "round-robin",
+        OneOf(("round-robin", "max-ci", "proportional-fair"), "user scheduling"),
+        "Who gets each frame: round-robin, max-ci or proportional-fair.",
+    )
+    mcs_table: str = scheme_setting(
+        "fine", OneOf(("fine", "zheng"), "MCS table"), "fine (37 MCSs to 256-QAM) or zheng (7)."
+    )
+    outer_loop: bool = scheme_setting(True, boolean, "Steer the MCS choice to the target error.")
+    sinr_offset: float = scheme_setting(
+        0.0, Number(-15, 10), "Added to reported SINRs, in dB; the outer loop starts from it."
+    )
+    cqi: str = scheme_setting(
+        "per-antenna",
+        OneOf(("per-antenna", "common"), "CQI"),
+        "per-antenna, or common: one MCS for all, which the worst layer can carry.",
+    )
+    order: str = scheme_setting(
+        "fixed", OneOf(("fixed", "best-first"), "order"), "Of decoding: fixed or best-first."
+    )
+    group_size: int = scheme_setting(
+        1, Integer(1, MAX_LAYERS), "Antennas to a HARQ entity in mmarq."
+    )
+    joint_coding: bool = scheme_setting(
+        False, boolean, "One code word across the antennas of an entity."
+    )
+    cancel_errors: bool = scheme_setting(
+        False, boolean, "SIC also cancels blocks that fail their CRC, as Zheng et al. do."
+    )
     fft_size: int = waveform_setting(
         0, Integer(0, 2048), "0 takes the one nearest 15 kHz subcarriers."
     )
@@ -119,8 +154,12 @@ class LinkConfig:
             amplitude=self.amplitude,
         )
 
-    def _detector_settings(self) -> _core.DetectorSettings:
+    def _detector_settings(self, user: int = 0) -> _core.DetectorSettings:
+        if not 0 <= user < self.users:
+            raise ValueError(f"user must be 0 to {self.users - 1} on a link of {self.users}")
         settings = _core.DetectorSettings()
+        settings.user = user
+        settings.cancel_errors = self.cancel_errors
         settings.method = self.detector
         settings.iterations = self.iterations
         return settings

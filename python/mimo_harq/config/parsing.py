@@ -4,7 +4,7 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,6 +77,32 @@ class OneOf:
         if name not in self.names:
             raise unknown(self.kind, str(value), self.names)
         return name
+
+
+def name_or_file(suffix: str, names: OneOf | None = None) -> Callable[[Any], str]:
+    """A name, or a path with that suffix, which is kept as it is."""
+
+    def parse(value: Any) -> str:
+        text = str(value)
+        if text.lower().endswith(suffix):
+            return text
+        return names(text) if names else text.strip().lower().replace("_", "-")
+
+    return parse
+
+
+def number_list(value: Any) -> list[float]:
+    """Numbers between commas. first:last:step is a range with both ends included."""
+    numbers: list[float] = []
+    for part in str(value).split(","):
+        match [quantity(word) for word in part.split(":")]:
+            case [single]:
+                numbers.append(single)
+            case [first, last, step] if step and 0 <= (steps := (last - first) / step) <= 1000:
+                numbers += [round(first + step * i, 9) for i in range(int(steps + 1e-9) + 1)]
+            case _:
+                raise ValueError(f"{part!r} is not first:last:step, with at most 1000 steps")
+    return numbers
 
 
 def antennas(value: Any) -> str:

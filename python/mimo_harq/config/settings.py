@@ -18,6 +18,10 @@ def waveform_setting(default: Value, parse: Callable[[Any], Any], about: str) ->
     return setting(default, parse, about, "Waveform")
 
 
+def scheme_setting(default: Value, parse: Callable[[Any], Any], about: str) -> Value:
+    return setting(default, parse, about, "Schemes")
+
+
 def parse_fields(config: Any) -> None:
     """Replace each field of a frozen dataclass by its checked value."""
     for field in dataclasses.fields(config):

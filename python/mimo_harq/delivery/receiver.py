@@ -34,6 +34,11 @@ class DeliveryReceiver:
         """The stream has ended, and what was delivered has the sender's SHA-256."""
 
     @property
+    def passed_offset(self) -> int:
+        """How much of the stream has arrived in order, or been given up."""
+        return self._next_offset or 0
+
+    @property
     def sha256(self) -> str:
         return self._digest.hexdigest()
 

@@ -34,7 +34,7 @@ class DeliverySender:
         self._serial = 0
         self._digest = hashlib.sha256()
         self._in_harq: dict[int, list[Range]] = {}
-        self._released: list[Range] = []
+        self._released: list[tuple[int, int, int]] = []
         self._to_resend: deque[Range] = deque()
         self._records_confirmed = 0
         self.resent_bytes = 0
@@ -54,6 +54,11 @@ class DeliverySender:
         end = self._confirmed if self._end_record is None else self._end_record
         stream_bytes = min(self._confirmed, end)
         return max(0, stream_bytes - wire.RECORD_HEADER_BYTES * self._records_confirmed)
+
+    @property
+    def sent_offset(self) -> int:
+        """How much of the stream has been sent at least once."""
+        return self._next_new
 
     @property
     def sha256(self) -> str:
@@ -79,12 +84,12 @@ class DeliverySender:
             room -= taken[1] - taken[0] + wire.CHUNK_HEADER_BYTES
         return wire.pack_block(size, self._floor(), map(self._chunk, ranges))
 
-    def release(self, process: int) -> None:
-        """HARQ is done with the process's block."""
-        self._released += self._in_harq.pop(process)
+    def release(self, process: int, last_frame: int) -> None:
+        """HARQ is done with the process's block, which it last sent in that frame."""
+        self._released += [(*taken, last_frame) for taken in self._in_harq.pop(process)]
 
-    def observe(self, status: DeliveryStatus | None) -> None:
-        """Take a status that is no older than the last release. None: nothing has arrived."""
+    def observe(self, status: DeliveryStatus | None, frame: int) -> None:
+        """Take the receiver's status after that frame. None says that nothing has arrived."""
         status = status or DeliveryStatus(self._confirmed)
         next_offset = wire.unwrap(status.next_offset, self._confirmed)
         if not self._confirmed <= next_offset <= self._next_new:
@@ -93,12 +98,16 @@ class DeliverySender:
         held = [(wire.unwrap(a, next_offset), wire.unwrap(b, next_offset)) for a, b in status.held]
         known_to = held[-1][1] if status.more_held and held else self._next_new
         waiting = []
-        for start, end in self._released:
+        for start, end, last_frame in self._released:
             if end <= next_offset:
                 continue
             # What the receiver holds stays listed here too, in case the receiver restarts.
-            if start >= known_to or any(a <= start and end <= b for a, b in held):
-                waiting.append((start, end))
+            if (
+                last_frame > frame
+                or start >= known_to
+                or any(a <= start and end <= b for a, b in held)
+            ):
+                waiting.append((start, end, last_frame))
             elif self._acknowledged:
                 self._to_resend.append((start, end))
             elif self._end_record is not None and end > self._end_record:

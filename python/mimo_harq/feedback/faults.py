@@ -8,15 +8,16 @@ from . import wire
 
 
 class FeedbackFaults:
-    """Loses reports and flips their ACK/NACK and CQI bits, as a radio uplink would."""
+    """Loses reports, adds noise to their SINRs, and flips their ACK/NACK and CQI bits."""
 
     def __init__(self, channel: ChannelConfig) -> None:
+        self._sinr_noise_db = channel.sinr_noise
         self._loss = channel.feedback_loss
         self._ber = channel.feedback_ber
         self._random = random.Random(f"feedback {channel.seed}")
 
     def apply(self, data: bytes) -> bytes:
-        if not self._loss and not self._ber:
+        if not (self._loss or self._ber or self._sinr_noise_db):
             return data
         try:
             message = wire.unpack(data)
@@ -24,14 +25,18 @@ class FeedbackFaults:
             return data
         if self._random.random() < self._loss:
             return wire.pack(message._replace(kind=wire.Kind.ERASED, report=None))
-        if not (self._ber and (report := message.report)):
+        if not (report := message.report):
             return data
         report.acks = {process: ack != self._errors(1) for process, ack in report.acks.items()}
         report.post_sinr_db = tuple(
-            wire.sinr_db_of(wire.cqi_of(sinr_db) ^ self._errors(8))
+            wire.sinr_db_of(
+                wire.cqi_of(self._random.gauss(sinr_db, self._sinr_noise_db)) ^ self._errors(8)
+            )
             for sinr_db in report.post_sinr_db
         )
         return wire.pack(message)
 
     def _errors(self, bits: int) -> int:
+        if not self._ber:
+            return 0
         return sum(1 << bit for bit in range(bits) if self._random.random() < self._ber)

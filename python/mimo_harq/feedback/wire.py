@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..delivery.wire import OFFSET_MODULUS
 from ..records import DeliveryStatus, Report
+from . import extras
 
 MAX_MESSAGE_BYTES = 1 << 16
 FRAME_MODULUS = 1 << 16
@@ -84,6 +85,7 @@ def _pack_report(report: Report) -> bytes:
             bytes(report.acks.values()),
             bytes(map(cqi_of, report.post_sinr_db)),
             *((offset % OFFSET_MODULUS).to_bytes(3) for offset in offsets),
+            extras.pack(report),
         )
     )
 
@@ -96,13 +98,16 @@ def _unpack_report(body: bytes, user: int) -> Report:
     qualities = verdicts + ack_count
     status = qualities + layers
     offset_count = 1 + 2 * (flags % _MORE_HELD) if flags & _HAS_STATUS else 0
-    if len(body) != status + 3 * offset_count:
+    end = status + 3 * offset_count
+    if len(body) < end:
         raise ValueError("a report whose length does not match its counts")
     delivery = None
     if offset_count:
-        first, *edges = (int.from_bytes(body[at : at + 3]) for at in range(status, len(body), 3))
+        first, *edges = (int.from_bytes(body[at : at + 3]) for at in range(status, end, 3))
         held = tuple(zip(edges[::2], edges[1::2], strict=True))
         delivery = DeliveryStatus(first, held, bool(flags & _MORE_HELD))
     acks = zip(body[_REPORT.size : verdicts], map(bool, body[verdicts:qualities]), strict=True)
     sinr_db = tuple(map(sinr_db_of, body[qualities:status]))
-    return Report(frame, epoch, user, dict(acks), sinr_db, delivery)
+    report = Report(frame, epoch, user, dict(acks), sinr_db, delivery)
+    extras.unpack(body[end:], report)
+    return report

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A flowgraph for each part of the link, joined by ZMQ."""
+"""The parts of a link, joined by ZMQ, in a flowgraph."""
+
+from collections.abc import Sequence
 
 from gnuradio import gr
 
-from ..blocks.ends import connect_antennas, wire_receiver, wire_transmitter
+from ..blocks.ends import connect_ports, wire_receiver, wire_transmitter
 from ..blocks.feedback import feedback_sink, feedback_source
 from ..blocks.harq_receiver import ReceiveControl
 from ..blocks.harq_transmitter import TransmitControl
@@ -13,58 +15,51 @@ from ..config.link import LinkConfig
 from .payload import Output
 
 
-class TransmitterGraph(gr.top_block):
-    """With `through_channel`, the samples leave as the receiver would hear them."""
+class LinkGraph(gr.top_block):
+    """Any of the parts. It keeps the Python blocks alive, which GNU Radio does not."""
 
-    def __init__(
+    def __init__(self, name: str, link: LinkConfig) -> None:
+        super().__init__(name)
+        self._link = link
+        self._kept: list[object] = []
+
+    def add_transmitter(
+        self, control: TransmitControl, feedback_address: str, faults: ChannelConfig | None
+    ) -> tuple[gr.block, str]:
+        """The block that gives the samples, and the feedback address in use."""
+        control.log_failure = False
+        feedback = feedback_source(feedback_address, faults=faults)
+        self._kept += control, feedback
+        return wire_transmitter(self, self._link, control, feedback), feedback.endpoint()
+
+    def add_receiver(
         self,
-        link: LinkConfig,
-        channel: ChannelConfig,
-        control: TransmitControl,
-        samples_address: str,
-        feedback_address: str,
-        through_channel: bool = False,
-    ) -> None:
-        super().__init__("transmitter")
-        self.control = control
-        self.control.log_failure = False
-        self.feedback = feedback_source(feedback_address, faults=channel)
-        samples = wire_transmitter(self, link, control, self.feedback)
-        antennas = link.tx_antennas
-        if through_channel:
-            faded = channel_model(link, channel)
-            connect_antennas(self, antennas, samples, faded)
-            samples, antennas = faded, link.rx_antennas
-        self.sink = sample_sink(antennas, samples_address)
-        connect_antennas(self, antennas, samples, self.sink)
-
-
-class ChannelGraph(gr.top_block):
-    def __init__(
-        self, link: LinkConfig, channel: ChannelConfig, input_address: str, output_address: str
-    ) -> None:
-        super().__init__("channel")
-        faded = channel_model(link, channel)
-        self.sink = sample_sink(link.rx_antennas, output_address)
-        connect_antennas(
-            self, link.tx_antennas, sample_source(link.tx_antennas, input_address), faded
-        )
-        connect_antennas(self, link.rx_antennas, faded, self.sink)
-
-
-class ReceiverGraph(gr.top_block):
-    def __init__(
-        self,
-        link: LinkConfig,
-        faults: ChannelConfig | None,
+        samples: gr.block,
+        user: int,
         output: Output,
-        samples_address: str,
         feedback_address: str,
-    ) -> None:
-        super().__init__("receiver")
-        self.control = ReceiveControl(link, output.write)
-        self.control.log_failure = False
-        self.feedback = feedback_sink(feedback_address, faults=faults)
-        samples = wire_receiver(self, link, self.control, self.feedback)
-        source = sample_source(link.rx_antennas, samples_address)
-        connect_antennas(self, link.rx_antennas, source, samples)
+        faults: ChannelConfig,
+    ) -> ReceiveControl:
+        control = ReceiveControl(self._link, user, output.write)
+        control.log_failure = False
+        feedback = feedback_sink(feedback_address, faults=faults)
+        self._kept += control, feedback
+        demodulator = wire_receiver(self, self._link, control, feedback, user)
+        connect_ports(self, self._link.rx_antennas, samples, demodulator)
+        return control
+
+    def add_channel(self, samples: gr.block, channel: ChannelConfig) -> gr.block:
+        faded = channel_model(self._link, channel)
+        connect_ports(self, self._link.tx_antennas, samples, faded)
+        return faded
+
+    def send(self, samples: gr.block, antennas: int, addresses: Sequence[str]) -> list[str]:
+        """Bind each address, and give it all the samples. Returns the addresses in use."""
+        sinks = [sample_sink(antennas, address) for address in addresses]
+        for sink in sinks:
+            connect_ports(self, antennas, samples, sink)
+        return [sink.endpoint() for sink in sinks]
+
+    def relay(self, channel: ChannelConfig, input_address: str, output_address: str) -> None:
+        faded = self.add_channel(sample_source(self._link.tx_antennas, input_address), channel)
+        self.send(faded, self._link.rx_antennas, [output_address])

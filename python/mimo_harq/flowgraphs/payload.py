@@ -6,6 +6,7 @@ import os
 import secrets
 import stat
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -117,7 +118,12 @@ class FileOutput(StreamOutput):
             self._partial.unlink(missing_ok=True)
 
 
-def open_output(path: Path) -> Output:
-    if path.exists() and not path.is_file():
-        return StreamOutput(path.open("wb"), str(path))
-    return FileOutput(path)
+@contextlib.contextmanager
+def output_file(path: Path) -> Iterator[Output]:
+    """What has not been committed or kept by the end of the block is removed."""
+    special = path.exists() and not path.is_file()
+    output = StreamOutput(path.open("wb"), str(path)) if special else FileOutput(path)
+    try:
+        yield output
+    finally:
+        output.discard()

@@ -14,7 +14,8 @@ from .statistics import LinkStatistics
 class LinkReceiver:
     """Its statistics are its own view: it cannot count a transmission whose header it missed."""
 
-    def __init__(self, config: LinkConfig) -> None:
+    def __init__(self, config: LinkConfig, user: int = 0) -> None:
+        self._user = user
         self.delivery = DeliveryReceiver()
         self.statistics = LinkStatistics()
         self.restarts = 0
@@ -32,13 +33,14 @@ class LinkReceiver:
         self._serial += 1
         if not detection.heard:
             self.statistics.missed_frames += 1
-            return [], wire.pack(wire.Feedback(wire.Kind.SILENCE, 0, self._session, self._serial))
+            return [], self._message(wire.Kind.SILENCE, None)
         self._enter_epoch(detection.epoch)
         sinr_db = tuple(detection.post_sinr_db)
         self.snr_db = detection.snr_db
         self.statistics.frames += 1
         self.statistics.data_elements += self._config.data_elements(len(sinr_db))
-        report = Report(detection.frame, detection.epoch, post_sinr_db=sinr_db)
+        report = Report(detection.frame, detection.epoch, self._user, post_sinr_db=sinr_db)
+        report.layer_order = tuple(detection.layer_order)
         pdus = []
         for process, sequence, layer, decoded, payload in detection.outcomes:
             report.acks[process] = decoded
@@ -46,8 +48,10 @@ class LinkReceiver:
             if payload:
                 pdus += self.delivery.accept(payload)
         report.delivery = self.delivery.status()
-        message = wire.Feedback(wire.Kind.REPORT, 0, self._session, self._serial, report)
-        return pdus, wire.pack(message)
+        return pdus, self._message(wire.Kind.REPORT, report)
+
+    def _message(self, kind: wire.Kind, report: Report | None) -> bytes:
+        return wire.pack(wire.Feedback(kind, self._user, self._session, self._serial, report))
 
     def _enter_epoch(self, epoch: int) -> None:
         if self._epoch not in (None, epoch):

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures of a finished run."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..config.channel import ChannelConfig
@@ -12,18 +12,27 @@ FORMAT_VERSION = 1
 
 
 @dataclass
+class UserResult:
+    payload_bytes: int
+    lost_pdus: int | None = None
+    sent_sha256: str | None = None
+    received_sha256: str | None = None
+    failure: str | None = None
+
+
+@dataclass
 class RunResult:
     link: LinkConfig
     channel: ChannelConfig | None
     """None at one end of a link, which does not know the channel."""
     statistics: LinkStatistics
-    payload_bytes: int
+    users: list[UserResult]
     wall_time_s: float | None = None
     measured_snr_db: float | None = None
-    lost_pdus: int | None = None
-    sent_sha256: str | None = None
-    received_sha256: str | None = None
-    failure: str | None = None
+
+    @property
+    def payload_bytes(self) -> int:
+        return sum(user.payload_bytes for user in self.users)
 
     @property
     def air_time_s(self) -> float:
@@ -60,10 +69,8 @@ class RunResult:
             "dropped": statistics.dropped,
             "missed_frames": statistics.missed_frames,
             "lost_reports": statistics.lost_reports,
-            "lost_pdus": self.lost_pdus,
             "realtime_factor": self.realtime_factor,
-            "sent_sha256": self.sent_sha256,
-            "received_sha256": self.received_sha256,
+            "users": list(map(asdict, self.users)),
             "streams": [
                 {
                     "layer": layer,

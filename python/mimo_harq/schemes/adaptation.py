@@ -4,19 +4,29 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
+from ..config.link import LinkConfig
 from .error_curves import required_snr_db
-from .mcs import MCS_TABLE, Mcs
+from .mcs import MCS_TABLES
 
 _STEP_DB = 0.25
 _OFFSET_LIMITS_DB = -15.0, 10.0
 
 
+class _Rung(NamedTuple):
+    required_db: float
+    payload_bytes: int
+    bits_per_symbol: int
+
+
 class Choice(NamedTuple):
     bits_per_symbol: int
     payload_bytes: int
-    required_db: float
+    could_be_faster: bool
+    """A higher SINR would have given a larger block."""
+    could_be_sturdier: bool
 
 
 class LinkAdaptation:
@@ -26,41 +36,44 @@ class LinkAdaptation:
     rest, until first transmissions fail as often as the target says.
     """
 
-    def __init__(self, target_error: float, table: Sequence[Mcs] = MCS_TABLE) -> None:
-        self.offset_db = 0.0
-        self._target_error = target_error
-        self._table = table
-        self._ladders: dict[int, list[Choice]] = {}
+    def __init__(self, config: LinkConfig) -> None:
+        self.offset_db = config.sinr_offset
+        self._steering = config.outer_loop
+        self._target_error = config.target_error
+        self._table = MCS_TABLES[config.mcs_table]
+        self._ladders: dict[int, list[_Rung]] = {}
 
     def choose(self, sinr_db: float, symbols: int, backlog_bytes: float = math.inf) -> Choice:
         """A short backlog gets the sturdiest MCS that holds it."""
         ladder = self._ladder(symbols)
-        affordable = bisect_right(ladder, sinr_db + self.offset_db, key=lambda c: c.required_db)
-        sufficient = bisect_left(ladder, backlog_bytes, key=lambda c: c.payload_bytes)
-        return ladder[min(max(affordable - 1, 0), sufficient)]
+        affordable = max(bisect_right(ladder, (sinr_db + self.offset_db,)) - 1, 0)
+        sufficient = bisect_left(ladder, backlog_bytes, key=attrgetter("payload_bytes"))
+        index = min(affordable, sufficient)
+        _, size, bits_per_symbol = ladder[index]
+        return Choice(bits_per_symbol, size, index < min(sufficient, len(ladder) - 1), index > 0)
 
-    def observe(self, sinr_db: float, symbols: int, choice: Choice, ack: bool) -> None:
-        """Take the result of a first transmission that was chosen for `sinr_db`."""
-        ladder = self._ladder(symbols)
-        # Where a step could not have changed the choice, it would only wind the loop up.
-        if ack and (choice == ladder[-1] or sinr_db + self.offset_db > choice.required_db + 3):
-            return
-        if not ack and choice == ladder[0]:
-            return
-        lowest, highest = _OFFSET_LIMITS_DB
-        step = _STEP_DB * (self._target_error - (not ack))
-        self.offset_db = min(max(self.offset_db + step, lowest), highest)
+    def observe(self, choices: Sequence[Choice], ack: bool) -> None:
+        """Take the result of the first transmission of blocks that share one ACK."""
+        # Where a step could not have changed a choice, it would only wind the loop up.
+        if self._steering and any(
+            c.could_be_faster if ack else c.could_be_sturdier for c in choices
+        ):
+            target = 1 - (1 - self._target_error) ** len(choices)
+            lowest, highest = _OFFSET_LIMITS_DB
+            self.offset_db = min(
+                max(self.offset_db + _STEP_DB * (target - (not ack)), lowest), highest
+            )
 
-    def _ladder(self, symbols: int) -> list[Choice]:
+    def _ladder(self, symbols: int) -> list[_Rung]:
         """The choices that no other beats in both size and required SINR, slowest first."""
         if symbols not in self._ladders:
             choices = []
             for mcs in self._table:
                 size = mcs.payload_bytes(symbols)
                 required_db = required_snr_db(mcs, size, self._target_error)
-                choices.append(Choice(mcs.bits_per_symbol, size, required_db))
-            ladder: list[Choice] = []
-            for choice in sorted(choices, key=lambda c: c.required_db):
+                choices.append(_Rung(required_db, size, mcs.bits_per_symbol))
+            ladder: list[_Rung] = []
+            for choice in sorted(choices):
                 if not ladder or choice.payload_bytes > ladder[-1].payload_bytes:
                     ladder.append(choice)
             self._ladders[symbols] = ladder

@@ -20,13 +20,14 @@ class Traffic(Protocol):
 
     def take(self, process: int, size: int) -> bytes: ...
 
-    def release(self, process: int) -> None: ...
+    def release(self, process: int, last_frame: int) -> None: ...
 
 
 class HarqEntity:
     """A set of stop-and-wait processes that take turns, so that one is always free to send."""
 
-    def __init__(self, traffic: Traffic, processes: range) -> None:
+    def __init__(self, traffic: Traffic, processes: range, user: int) -> None:
+        self._user = user
         self._traffic = traffic
         self._free = deque(processes)
         self._sequences = dict.fromkeys(processes, 0)
@@ -36,46 +37,66 @@ class HarqEntity:
         """The failed block that has waited longest. It waits until a grant carries it."""
         return self._failed[0] if self._failed else None
 
+    def bundled_retransmissions(self) -> list[TransportBlock]:
+        """That block, and the entity's others that failed in the same frame."""
+        return [block for block in self._failed if block.last_frame == self._failed[0].last_frame]
+
+    @property
+    def free_processes(self) -> int:
+        return len(self._free)
+
     def new_block(self, payload_bytes: int) -> TransportBlock | None:
         """A block of new data, which the next grant must carry. None without data or a process."""
         if not self._free or not self._traffic.backlog_bytes():
             return None
         process = self._free.popleft()
         sequence = self._sequences[process] = (self._sequences[process] + 1) % _SEQUENCE_MODULUS
-        return TransportBlock(self._traffic.take(process, payload_bytes), process, sequence)
+        return TransportBlock(
+            self._traffic.take(process, payload_bytes), process, sequence, self._user
+        )
 
     def _release(self, block: TransportBlock) -> None:
-        self._traffic.release(block.process)
+        self._traffic.release(block.process, block.last_frame)
         self._free.append(block.process)
 
 
 class HarqProcesses:
-    """All the HARQ entities of a transmitter. The link tells it the fate of each block."""
+    """All the HARQ entities of one user. The link tells it the fate of each block."""
 
     def __init__(
-        self, traffic: Traffic, processes_per_entity: int, max_retransmissions: int
+        self, traffic: Traffic, user: int, processes: int, max_retransmissions: int
     ) -> None:
+        self.max_retransmissions = max_retransmissions
         self._traffic = traffic
-        self._processes_per_entity = processes_per_entity
-        self._max_retransmissions = max_retransmissions
+        self._user = user
+        self._processes = processes
+        self._entities: list[HarqEntity] = []
         self._entity_of: list[HarqEntity] = []
+
+    def has_work(self) -> bool:
+        """Whether any entity has a block to send again, or could start one."""
+        if any(entity._failed for entity in self._entities):
+            return True
+        return any(entity._free for entity in self._entities) and self.backlog_bytes() > 0
 
     def backlog_bytes(self) -> int:
         """The size of the block that would take all the queued data; 0 if there is none."""
         return self._traffic.backlog_bytes()
 
-    def new_entity(self) -> HarqEntity:
-        """An entity with as many processes as the feedback delay needs."""
+    def new_entity(self, blocks_per_frame: int = 1, processes: int = 0) -> HarqEntity:
+        """An entity with enough processes to start that many blocks in every frame, or as given."""
         first = len(self._entity_of)
-        processes = range(first, first + self._processes_per_entity)
-        if processes.stop > MAX_PROCESSES:
+        numbers = range(first, first + (processes or self._processes * blocks_per_frame))
+        if numbers.stop > MAX_PROCESSES:
             raise ValueError(f"the header can name only {MAX_PROCESSES} HARQ processes")
-        entity = HarqEntity(self._traffic, processes)
-        self._entity_of += [entity] * len(processes)
+        entity = HarqEntity(self._traffic, numbers, self._user)
+        self._entities.append(entity)
+        self._entity_of += [entity] * len(numbers)
         return entity
 
-    def _sent(self, allocation: Allocation) -> None:
+    def _sent(self, allocation: Allocation, frame: int) -> None:
         block = allocation.block
+        block.last_frame = frame
         if block.transmissions == 0:
             block.first = allocation
         else:
@@ -86,7 +107,7 @@ class HarqProcesses:
         """`ack` is None if no answer came. Returns whether the block is dropped."""
         block = allocation.block
         entity = self._entity_of[block.process]
-        if ack or block.transmissions > self._max_retransmissions:
+        if ack or block.transmissions > self.max_retransmissions:
             # Breaks a reference cycle, so that the payload is freed at once.
             block.first = None
             entity._release(block)

@@ -1,17 +1,55 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Schemes by name."""
+"""Schemes by name: the built-in ones, and users' own in Python files."""
 
-from ..config.parsing import OneOf
+import importlib.util
+import inspect
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+from ..config.parsing import name_or_file, unknown
 from .base import Scheme
-from .mmarq import Mmarq
+from .layered import Mmarq, Msarq, MsarqIc
 
-SCHEMES: dict[str, type[Scheme]] = {"mmarq": Mmarq}
+PATH_VARIABLE = "MIMO_HARQ_SCHEME_PATH"
 
-
-def scheme_name(name: object) -> str:
-    """The name as the registry spells it."""
-    return OneOf(SCHEMES, "scheme")(name)
+SCHEMES: dict[str, type[Scheme]] = {"mmarq": Mmarq, "msarq": Msarq, "msarq-ic": MsarqIc}
 
 
 def find_scheme(name: str) -> type[Scheme]:
-    return SCHEMES[scheme_name(name)]
+    """A built-in scheme, a path to a .py file, or such a file's name on MIMO_HARQ_SCHEME_PATH."""
+    name = name_or_file(".py")(name)
+    if name in SCHEMES:
+        return SCHEMES[name]
+    if name.lower().endswith(".py"):
+        return _load(Path(name).resolve())
+    folders = filter(None, os.environ.get(PATH_VARIABLE, "").split(os.pathsep))
+    files = [file for folder in folders for file in sorted(Path(folder).glob("*.py"))]
+    named = {name_or_file(".py")(file.stem): file for file in reversed(files)}
+    if name not in named:
+        raise unknown("scheme", name, [*SCHEMES, *named])
+    return _load(named[name].resolve())
+
+
+@cache
+def _load(path: Path) -> type[Scheme]:
+    name = f"mimo_harq_scheme_{len(sys.modules)}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    if not (spec and spec.loader and path.is_file()):
+        raise ValueError(f"{path}: no such scheme file")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise ValueError(f"{path} does not load: {type(error).__name__}: {error}") from None
+    found = [
+        member
+        for _, member in inspect.getmembers(module, inspect.isclass)
+        if issubclass(member, Scheme)
+        and member.__module__ == name
+        and not inspect.isabstract(member)
+    ]
+    if len(found) != 1:
+        raise ValueError(f"{path} must define one Scheme with plan and observe, not {len(found)}")
+    return found[0]

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_job.h"
+
+// Ways of working through a frame's blocks, in the grant's order. Without a successive detector
+// they all come to the same.
+namespace gr::mimo_harq {
+
+/// A block that passes its CRC is cancelled, and those that failed before it get another try.
+/// One that fails stays in as noise, because a few wrong bits give a replica that is half wrong.
+void cancel_what_decodes(FrameJob& job);
+
+/// Each block is combined, decoded and cancelled, right or wrong (Zheng et al., figure 5).
+void cancel_regardless(FrameJob& job);
+
+/// Each block is cancelled as this frame alone decodes it, and combined afterwards (figure 6).
+void cancel_before_combining(FrameJob& job);
+
+} // namespace gr::mimo_harq

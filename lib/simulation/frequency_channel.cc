@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simulation/frequency_channel.h"
+
+#include "support/vector_math.h"
+
+#include <cmath>
+
+namespace gr::mimo_harq {
+
+FrequencyChannel::FrequencyChannel(const FrameFormat& format, const ChannelSpec& spec, bool perfect)
+    : map_(format),
+      perfect_(perfect),
+      channel_(map_, spec),
+      noise_(spec.seed),
+      mapper_(map_),
+      grid_(map_, format.rx_antennas),
+      response_(1, map_.columns()),
+      header_(map_),
+      estimator_(map_)
+{
+}
+
+const ReceivedFrame& FrequencyChannel::carry(const EncodedFrame& sent)
+{
+    mapper_.require_format_of(sent);
+    channel_.enter_frame(frames_++);
+    if (perfect_) {
+        carry_data(sent);
+    } else {
+        carry_grid(sent);
+    }
+    return frame_;
+}
+
+void FrequencyChannel::carry_data(const EncodedFrame& sent)
+{
+    frame_.grant = sent.grant;
+    channel_.reveal(frame_);
+    Observation& seen = frame_.observation;
+    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
+        const Symbols received = seen.received(antenna);
+        multiply(seen.channel(antenna, 0), sent.layers[0], 1, seen.elements(), received);
+        for (int layer = 1; layer < seen.layers(); ++layer) {
+            multiply_add(seen.channel(antenna, layer), sent.layers[layer], seen.elements(),
+                         received);
+        }
+        noise_.add(channel_.noise_variance(), seen.elements(), received);
+    }
+}
+
+void FrequencyChannel::carry_grid(const EncodedFrame& sent)
+{
+    const FrameFormat& format = map_.format();
+    channel_.remove_mean_delay();
+    grid_.clear();
+    std::array<float, kMaxAntennas> gains{};
+    for (int symbol = 0; symbol < format.symbols; ++symbol) {
+        const SymbolRows& antennas = mapper_.map_symbol(sent, symbol);
+        for (int rx = 0; rx < format.rx_antennas; ++rx) {
+            const Symbols row = grid_.row(rx, symbol);
+            for (int tx = 0; tx < format.tx_antennas; ++tx) {
+                channel_.response(rx, tx, symbol, response_[0]);
+                multiply_add(response_[0], antennas[tx], map_.columns(), row);
+            }
+            noise_.add(channel_.noise_variance(), map_.columns(), row);
+            scale(row, symbol == 0 ? 1 : gains[rx], map_.columns(), row);
+        }
+        if (symbol == 0) {
+            gains = whiten_preamble(map_, grid_);
+        }
+    }
+    auto grant = header_.read(grid_);
+    frame_.heard = grant.has_value();
+    if (grant) {
+        frame_.grant = std::move(*grant);
+        frame_.snr_db = 10 * std::log10(header_.snr());
+        estimator_.observe(grid_, frame_.grant.layers, frame_.observation);
+    }
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sample_arrays.h"
+#include "simulation/frequency_channel.h"
+#include "simulation/genie_demodulator.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+/// [position, path, rx, tx]
+Array<Sample> path_gains(const ChannelSpec& spec, const std::vector<int64_t>& positions)
+{
+    PathGains gains(spec);
+    Array<Sample> out(
+        {static_cast<int>(positions.size()), gains.paths(), spec.rx_antennas, spec.tx_antennas});
+    Sample* next = out.mutable_data();
+    for (const int64_t position : positions) {
+        require(position >= 0, "a position must not be negative");
+        next = std::ranges::copy(gains.at(position), next).out;
+    }
+    return out;
+}
+
+} // namespace
+
+void bind_simulation(py::module_& module)
+{
+    module.def("path_gains", path_gains);
+    py::class_<FrequencyChannel>(module, "FrequencyChannel")
+        .def(py::init<const FrameFormat&, const ChannelSpec&, bool>())
+        .def("carry", &FrequencyChannel::carry, py::return_value_policy::reference_internal);
+    py::class_<GenieDemodulator>(module, "GenieDemodulator")
+        .def(py::init<const FrameFormat&, const ChannelSpec&>())
+        .def("expect", &GenieDemodulator::expect)
+        .def("demodulate", demodulate<GenieDemodulator>);
+}
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,192 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""simulate and reproduce."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..config.parsing import Integer, OneOf, number_list
+from ..flowgraphs.payload import Output, output_file
+from ..papers.lab import Lab
+from ..simulation import output
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.results import SimulationResult
+from ..simulation.runs import Method
+from ..simulation.sweep import Sweeper, sweep_points
+from ..simulation.workers import worker_pool
+from .options import (
+    CHANNEL_SETTINGS,
+    LINK_SETTINGS,
+    METHOD_SETTINGS,
+    Command,
+    Parsed,
+    build,
+    configure,
+    json_option,
+    seed_option,
+    setting_options,
+    setting_values,
+)
+from .terminal import console, new_table, print_json, progress_bar
+
+PAPERS = ("zheng",)
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+def _worker_options(command: Command) -> Command:
+    for option in (
+        click.option(
+            "--workers",
+            type=Parsed(Integer(1, 1024), "number"),
+            help="Processes; all cores by default.",
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers."),
+        click.option(
+            "--checkpoint",
+            type=Path,
+            metavar="FILE",
+            help="Keep finished runs here, and resume from it.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+@contextlib.contextmanager
+def _sweeper(options: dict[str, Any]) -> Iterator[Sweeper]:
+    checkpoint = Checkpoint(options["checkpoint"])
+    with worker_pool(options["workers"], options["scheduler"]) as (executor, slots):
+        yield Sweeper(executor, slots, checkpoint)
+
+
+def _listed(value: Any) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _row(result: SimulationResult) -> list[str]:
+    row, interval = result.as_json(), result.interval("spectral_efficiency")
+    margin = (
+        f" \N{PLUS-MINUS SIGN} {interval[1] - row['spectral_efficiency']:.2f}" if interval else ""
+    )
+    delay = f"{1e3 * row['p99_delay_s']:.0f}" if row["p99_delay_s"] else "-"
+    return [
+        row["scheme"],
+        f"{row['snr_db']:g}",
+        f"{row['goodput_bps'] / 1e6:.2f}",
+        f"{row['spectral_efficiency']:.2f}{margin}",
+        f"{row['capacity']:.2f}",
+        *(f"{row[key]:.2g}" for key in ("ber", "first_error_rate", "residual_error_rate")),
+        delay,
+    ]
+
+
+@click.command()
+@click.option("--snr", metavar="LIST", help="In dB: 0,10 or 0:20:5, ends included.  [default: 15]")
+@click.option("--scheme", metavar="LIST", help="One or more schemes, between commas.")
+@click.option("--jsonl", type=Path, metavar="FILE", help="Write the results as JSON Lines.")
+@click.option("--csv", type=Path, metavar="FILE", help="Write the results as CSV.")
+@click.option("--plot", type=Path, metavar="FILE", help="Draw them: .png, .svg or .pdf.")
+@_worker_options
+@json_option
+@setting_options(
+    [n for n in METHOD_SETTINGS + CHANNEL_SETTINGS + LINK_SETTINGS if n not in ("snr", "scheme")]
+)
+def simulate(**options: Any) -> None:
+    """Run a Monte Carlo sweep, on the same schemes and kernels as the live link."""
+    values = setting_values(options, unchecked=("snr", "scheme"))
+    snrs = number_list(_listed(values.pop("snr"))) if "snr" in values else None
+    schemes = _listed(values.pop("scheme")).split(",") if "scheme" in values else None
+    points = sweep_points(*configure(values), build(Method, values), snrs, schemes)
+    image_format = options["plot"] and OneOf(_IMAGE_FORMATS, "plot format")(
+        options["plot"].suffix[1:]
+    )
+    if image_format:
+        output.new_figure()
+    with contextlib.ExitStack() as stack:
+        # Opened first, so that a bad path does not cost the sweep.
+        files: dict[str, Output] = {
+            kind: stack.enter_context(output_file(options[kind]))
+            for kind in ("jsonl", "csv", "plot")
+            if options[kind]
+        }
+        results = []
+        with (
+            _sweeper(options) as sweeper,
+            progress_bar(sum(p.method.frames for p in points)) as bar,
+        ):
+            sweeper.on_progress = bar.advance
+            for result in sweeper.sweep(points):
+                results.append(result)
+                if options["as_json"]:
+                    print_json(result.as_json())
+        if not options["as_json"]:
+            headings = (
+                "Scheme",
+                "SNR\ndB",
+                "Goodput\nMb/s",
+                "Efficiency\nb/s/Hz",
+                "Capacity\nb/s/Hz",
+                "BER",
+            )
+            table = new_table(*headings, "First-try\nerrors", "Residual\nerrors", "99% delay\nms")
+            for result in results:
+                table.add_row(*_row(result))
+            console().print(table)
+        writers = {
+            "jsonl": lambda: "".join(json.dumps(r.as_json()) + "\n" for r in results).encode(),
+            "csv": lambda: output.as_csv(results),
+            "plot": lambda: output.plot(results, image_format),
+        }
+        for kind, file in files.items():
+            file.write(writers[kind]())
+            file.commit()
+
+
+@click.command(epilog=f"PAPER is one of {', '.join(PAPERS)}.")
+@click.argument("paper", type=Parsed(OneOf(PAPERS, "paper"), "paper"))
+@click.option("--quick", is_flag=True, help="Under a minute, with rough figures.")
+@click.option("--full", is_flag=True, help="To the paper's depth, which may take hours.")
+@click.option(
+    "--output",
+    type=Path,
+    metavar="FOLDER",
+    help="For the figures and tables.  [default: reproduce-PAPER]",
+)
+@seed_option
+@_worker_options
+@json_option
+def reproduce(paper: str, quick: bool, full: bool, **options: Any) -> None:
+    """Run a paper's experiments, and set our results beside its claims."""
+    if quick and full:
+        raise click.UsageError("give either --quick or --full")
+    output.new_figure()
+    folder = options["output"] or Path(f"reproduce-{paper}")
+    folder.mkdir(parents=True, exist_ok=True)
+    with _sweeper(options) as sweeper, progress_bar(None) as bar:
+        sweeper.on_progress = bar.advance
+        lab = Lab(
+            "quick" if quick else "full" if full else "default",
+            options["seed"],
+            sweeper,
+            bar.restart,
+        )
+        import_module(f"..papers.{paper}", __package__).reproduce(lab)
+    for name, image in lab.figures.items():
+        (folder / f"{name}.png").write_bytes(image)
+    (folder / "results.md").write_text(lab.as_markdown())
+    if options["as_json"]:
+        for claim in lab.claims:
+            print_json({"name": paper, "seed": lab.seed, **claim._asdict()})
+        return
+    show = console().print
+    for title, headings, rows in lab.all_tables():
+        table = new_table(*headings)
+        for row in rows:
+            table.add_row(*row)
+        show(f"\n{title}", table, sep="\n")
+    show(*lab.notes, f"Figures and tables are in {folder}", sep="\n")

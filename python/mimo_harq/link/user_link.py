@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter's side of one user: its data, its scheme, and the frames it has yet to answer."""
+
+import math
+from collections import deque
+from dataclasses import replace
+
+from ..config.link import LinkConfig
+from ..delivery.sender import DeliverySender
+from ..delivery.sources import PduSource
+from ..feedback import wire
+from ..records import Allocation, Grant, Report
+from ..schemes.processes import HarqProcesses
+from ..schemes.registry import find_scheme
+from .statistics import LinkStatistics
+
+
+class UserLink:
+    def __init__(
+        self,
+        config: LinkConfig,
+        user: int,
+        source: PduSource,
+        processes: int,
+        statistics: LinkStatistics,
+    ) -> None:
+        self.delivery = DeliverySender(source, config.acknowledged)
+        self._harq = HarqProcesses(self.delivery, user, processes, config.max_retransmissions)
+        self.scheme = find_scheme(config.scheme)(config, self._harq)
+        self.in_flight: deque[Grant] = deque()
+        self.unread: deque[wire.Feedback] = deque()
+        self._config = config
+        self._statistics = statistics
+        self._sinr_db: tuple[float, ...] = (0.0,)
+        self._session = self._serial = self._newest_frame = -1
+
+    @property
+    def rate(self) -> float:
+        """What the last report says that the channel could carry, in bits per element."""
+        return sum(math.log2(1 + 10 ** (sinr_db / 10)) for sinr_db in self._sinr_db)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.delivery.backlog_bytes()) or not self.delivery.idle
+
+    def is_new(self, message: wire.Feedback) -> bool:
+        """False for a message that is repeated, or that a later one has overtaken."""
+        if message.session == self._session and (self._serial - message.serial) % 2**32 < 2**31:
+            return False
+        self._session, self._serial = message.session, message.serial
+        return True
+
+    def plan(self, frame: int) -> Grant:
+        grant = self.scheme.plan()
+        for allocation in grant.allocations:
+            stream = self._statistics.streams[allocation.layers[0]]
+            if allocation.block.transmissions:
+                stream.retransmissions += 1
+            else:
+                coded_bits = self._symbols(grant, allocation) * allocation.bits_per_symbol
+                code_rate = round(8 * len(allocation.block.payload) / coded_bits, 2)
+                stream.mcs_use[allocation.bits_per_symbol, code_rate] += 1
+            self._harq._sent(allocation, frame)
+        return grant
+
+    def expect_report(self, grant: Grant, own: bool) -> None:
+        self._newest_frame = grant.frame
+        self.in_flight.append(grant if own else replace(grant, allocations=[]))
+
+    def read_report(self, report: Report) -> bool:
+        """Frames before the one reported are given up. False if it answers none in flight."""
+        report.frame = self._newest_frame - (self._newest_frame - report.frame) % wire.FRAME_MODULUS
+        index = report.frame - self.in_flight[0].frame if self.in_flight else -1
+        if index < 0:
+            # Too late for HARQ, but it still tells what has arrived.
+            self.delivery.observe(report.delivery, report.frame)
+        if index < 0 or not _answers(report, self.in_flight[index]):
+            return False
+        for _ in range(index):
+            self.give_up_oldest(missed=False)
+        grant = self.in_flight.popleft()
+        self._sinr_db = report.post_sinr_db
+        self._resolve(grant, report, known=True)
+        self.scheme.observe(grant, report)
+        self.delivery.observe(report.delivery, report.frame)
+        return True
+
+    def give_up_oldest(self, missed: bool) -> None:
+        """`missed` says that the receiver found no header; otherwise the report was lost."""
+        if self.in_flight:
+            self._statistics.missed_frames += missed
+            self._statistics.lost_reports += not missed
+            self._resolve(self.in_flight.popleft(), None, known=missed)
+
+    def _resolve(self, grant: Grant, report: Report | None, known: bool) -> None:
+        ack = None
+        for allocation in grant.allocations:
+            if report and (ack is None or not allocation.bundled):
+                ack = report.acks[allocation.block.process]
+            stream = self._statistics.streams[allocation.layers[0]]
+            if allocation.block.transmissions == 1 and known:
+                stream.first_tries += 1
+                stream.first_errors += not ack
+            stream.dropped += self._harq._resolve(allocation, ack, self._symbols(grant, allocation))
+
+    def _symbols(self, grant: Grant, allocation: Allocation) -> int:
+        rest = self._config.data_elements(grant.layers) - allocation.first_element
+        return (allocation.elements or rest) * len(allocation.layers)
+
+
+def _answers(report: Report, grant: Grant) -> bool:
+    """Schemes may rely on a report having an entry for each layer and process of its grant."""
+    processes = {allocation.block.process for allocation in grant.allocations}
+    return len(report.post_sinr_db) == grant.layers and report.acks.keys() == processes

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From an encoded frame to what one receiver detects, without the scheduler."""
+
+from typing import Protocol
+
+from .. import _core
+from ..channels.models import channel_spec
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
+
+
+class Air(Protocol):
+    def carry(self, frame: _core.EncodedFrame) -> list[_core.ReceivedFrame]:
+        """The frames that the receiver finishes meanwhile."""
+
+
+class WaveformAir:
+    """The very objects that the blocks hold, sample for sample."""
+
+    def __init__(self, link: LinkConfig, channel: ChannelConfig, perfect: bool) -> None:
+        frame, spec = link._frame_format(), channel_spec(link, channel)
+        self._modulator = _core.Modulator(frame)
+        self._channel = _core.ChannelModel(spec)
+        self._demodulator = (
+            _core.GenieDemodulator(frame, spec) if perfect else _core.Demodulator(frame)
+        )
+
+    def carry(self, frame: _core.EncodedFrame) -> list[_core.ReceivedFrame]:
+        if isinstance(self._demodulator, _core.GenieDemodulator):
+            self._demodulator.expect(frame)
+        return self._demodulator.demodulate(
+            self._channel.propagate(self._modulator.modulate(frame))
+        )
+
+
+class SubcarrierAir:
+    """Skips the time domain, and with it synchronisation."""
+
+    def __init__(self, link: LinkConfig, channel: ChannelConfig, perfect: bool) -> None:
+        if channel.cfo or channel.sfo or channel.delay:
+            raise ValueError("cfo, sfo and delay need the time domain")
+        self._channel = _core.FrequencyChannel(
+            link._frame_format(), channel_spec(link, channel), perfect
+        )
+
+    def carry(self, frame: _core.EncodedFrame) -> list[_core.ReceivedFrame]:
+        return [self._channel.carry(frame)]

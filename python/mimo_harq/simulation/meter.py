@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Counts what truly happened, which a simulator can because it sees both ends."""
+
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..config.link import LinkConfig
+from ..records import Grant, TransportBlock
+from .loop import Arrival, LinkLoop
+
+
+@dataclass
+class Tally:
+    """What one run measured. It is plain data, so that it can be stored and sent."""
+
+    batches: list[Counter[str]] = field(default_factory=list)
+    """Counts for equal stretches of the run, each long enough to be nearly independent."""
+    histograms: defaultdict[str, Counter[int]] = field(default_factory=lambda: defaultdict(Counter))
+
+
+class _Sent(NamedTuple):
+    frame: int
+    blocks: list[tuple[TransportBlock, int]]
+    """Each with the number of this transmission."""
+
+
+@dataclass(slots=True)
+class _Fate:
+    block: TransportBlock
+    decoded: bool = False
+    bit_errors: int = 0
+
+
+class Meter:
+    """Frames before `warm_up`, and from `warm_up + frames` on, are left out."""
+
+    def __init__(
+        self, link: LinkConfig, loop: LinkLoop, warm_up: int, frames: int, batches: int
+    ) -> None:
+        self.tally = Tally([Counter() for _ in range(batches)])
+        self.first_errors = 0
+        self._unmeasured = Tally([Counter()])
+        self._link = link
+        self._loop = loop
+        self._warm_up = warm_up
+        self._frames = frames
+        self._sent: list[deque[_Sent]] = [deque() for _ in range(link.users)]
+        self._fates: dict[tuple[int, int], _Fate] = {}
+        self._undelivered: list[deque[tuple[int, int]]] = [deque() for _ in range(link.users)]
+
+    def _counters(self, frame: int) -> tuple[Counter[str], defaultdict[str, Counter[int]]]:
+        index = frame - self._warm_up
+        if not 0 <= index < self._frames:
+            return self._unmeasured.batches[0], self._unmeasured.histograms
+        batches = self.tally.batches
+        return batches[index * len(batches) // self._frames], self.tally.histograms
+
+    def sent(self, grant: Grant) -> None:
+        counts, _ = self._counters(grant.frame)
+        counts["frames"] += 1
+        counts["data_elements"] += self._link.data_elements(grant.layers)
+        for user, sent in enumerate(self._sent):
+            blocks = [a.block for a in grant.allocations if a.block.user == user]
+            sent.append(_Sent(grant.frame, [(block, block.transmissions) for block in blocks]))
+            counts["retransmissions"] += sum(block.transmissions > 1 for block in blocks)
+            offset = self._loop.transmitter.users[user].delivery.sent_offset
+            undelivered = self._undelivered[user]
+            if blocks and not (undelivered and undelivered[-1][0] == offset):
+                undelivered.append((offset, grant.frame))
+            # Frames that nobody heard must not pile up.
+            if len(sent) > 2 * self._link.feedback_delay + 256:
+                self._judge(user, sent.popleft(), None)
+
+    def arrived(self, arrival: Arrival) -> None:
+        user, detection, pdus = arrival
+        sent = self._sent[user]
+        if not detection.heard:
+            return
+        while (detection.frame - sent[0].frame) % (1 << 16):
+            self._judge(user, sent.popleft(), None)
+        frame = sent[0].frame
+        self._judge(user, sent.popleft(), arrival)
+        counts, histograms = self._counters(frame)
+        counts["payload_bits"] += (bits := 8 * sum(map(len, pdus)))
+        histograms["user_bits"][user] += bits
+        undelivered, passed = (
+            self._undelivered[user],
+            self._loop.receivers[user].delivery.passed_offset,
+        )
+        while undelivered and undelivered[0][0] <= passed and undelivered[0][1] <= frame:
+            histograms["delay_frames"][frame + 1 - undelivered.popleft()[1]] += 1
+
+    def close(self) -> None:
+        for user, sent in enumerate(self._sent):
+            while sent:
+                self._judge(user, sent.popleft(), None)
+
+    def _judge(self, user: int, sent: _Sent, arrival: Arrival | None) -> None:
+        """`arrival` is None if the header was missed."""
+        counts, histograms = self._counters(sent.frame)
+        counts["missed_frames"] += arrival is None
+        outcomes, guesses = (
+            (arrival.detection.outcomes, arrival.detection.guesses) if arrival else ([], [])
+        )
+        failures = 0
+        for index, (block, transmission) in enumerate(sent.blocks):
+            fate, bits = self._fate_of(block, counts), 8 * len(block.payload)
+            ack = bool(outcomes) and outcomes[index][3]
+            failures += not ack
+            if fate.decoded:
+                continue
+            fate.decoded = ack
+            fate.bit_errors = _bit_errors(block.payload, guesses[index]) if guesses else bits // 2
+            if transmission == 1:
+                self.first_errors += not ack and sent.frame >= self._warm_up
+                counts.update(
+                    first_tries=1,
+                    first_errors=int(not ack),
+                    first_bits=bits,
+                    first_bit_errors=fate.bit_errors,
+                )
+            if ack:
+                counts.update(ended_blocks=1, ended_bits=bits, block_bits=bits)
+                histograms["transmissions"][transmission] += 1
+        if sent.blocks:
+            counts.update(data_frames=1, failed_frames=int(failures > 0))
+            histograms["failed_streams"][failures] += 1
+
+    def _fate_of(self, block: TransportBlock, counts: Counter[str]) -> _Fate:
+        """A process that takes a new block has given up the one before, if that never decoded."""
+        fate = self._fates.get((block.user, block.process))
+        if fate is None or fate.block is not block:
+            if fate and not fate.decoded:
+                bits = 8 * len(fate.block.payload)
+                counts.update(
+                    ended_blocks=1, ended_bits=bits, dropped=1, residual_bit_errors=fate.bit_errors
+                )
+            fate = self._fates[block.user, block.process] = _Fate(block)
+        return fate
+
+
+def _bit_errors(payload: bytes, guess: bytes) -> int:
+    """There is no guess for a block that decoded."""
+    return (int.from_bytes(payload) ^ int.from_bytes(guess)).bit_count() if guess else 0

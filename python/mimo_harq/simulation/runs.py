@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A point of a curve is made of independent runs, which are what the workers get."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..channels.measured import fit_capture
+from ..channels.models import DELAY_PROFILES
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
+from ..config.parsing import Integer, OneOf
+from ..config.settings import parse_fields, setting
+from ..delivery.sources import IteratorSource, generated_pdus
+from .loop import LinkLoop
+from .meter import Meter, Tally
+
+_SHORTEST_BATCH_FRAMES = 50
+_DOPPLER_CYCLES_PER_BATCH = 1
+_SNAPSHOTS_PER_BATCH = 20
+_RUN_STREAM = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """How to simulate."""
+
+    frames: int = setting(2000, Integer(1, 10**9), "Frames at each point, at most.")
+    errors: int = setting(
+        0, Integer(0, 10**9), "Stop a point at this many first-try errors; 0 never does."
+    )
+    csi: str = setting(
+        "estimated",
+        OneOf(("estimated", "perfect"), "csi"),
+        "The receiver's channel knowledge: estimated or perfect.",
+    )
+    domain: str = setting(
+        "auto",
+        OneOf(("auto", "time", "frequency"), "domain"),
+        "time runs the whole waveform; frequency skips it; auto skips it if csi is perfect.",
+    )
+    run_frames: int = setting(
+        2000, Integer(1, 10**6), "Frames in each of a point's independent runs."
+    )
+    warm_up: int = setting(0, Integer(0, 10**6), "Frames before each run that are not measured.")
+
+    def __post_init__(self) -> None:
+        parse_fields(self)
+
+
+@dataclass(frozen=True)
+class Point:
+    link: LinkConfig
+    channel: ChannelConfig
+    method: Method
+
+    @property
+    def time_domain(self) -> bool:
+        if self.method.domain != "auto":
+            return self.method.domain == "time"
+        offsets = self.channel.cfo or self.channel.sfo or self.channel.delay
+        return self.method.csi == "estimated" or bool(offsets)
+
+    @property
+    def run_count(self) -> int:
+        return math.ceil(self.method.frames / self.method.run_frames)
+
+    def run(self, index: int, errors: int = 0) -> "Point":
+        """The point that is just this run. Run 0 has the seed itself, as the loopback does."""
+        method = self.method
+        frames = min(method.run_frames, method.frames - index * method.run_frames)
+        channel = self.channel.independent(index * _RUN_STREAM)
+        return Point(
+            self.link, channel, replace(method, frames=frames, run_frames=frames, errors=errors)
+        )
+
+    def new_loop(self) -> LinkLoop:
+        sources = [
+            IteratorSource(generated_pdus(self.channel.seed)) for _ in range(self.link.users)
+        ]
+        return LinkLoop(
+            self.link,
+            self.channel,
+            sources,
+            self.method.warm_up + self.method.frames,
+            time_domain=self.time_domain,
+            perfect=self.method.csi == "perfect",
+        )
+
+    def batch_frames(self) -> float:
+        """How long the channel takes to forget."""
+        name = self.channel.channel
+        if name == "awgn":
+            frames = 0.0
+        elif name in DELAY_PROFILES:
+            cycles_per_frame = self.channel.doppler * self.link.frame_duration_s
+            frames = _DOPPLER_CYCLES_PER_BATCH / cycles_per_frame if cycles_per_frame else math.inf
+        else:
+            frames = _SNAPSHOTS_PER_BATCH * fit_capture(name, self.link).hold_frames
+        return max(frames, _SHORTEST_BATCH_FRAMES)
+
+
+def measure_run(run: Point) -> Tally:
+    method, loop = run.method, run.new_loop()
+    batches = min(max(int(method.frames / run.batch_frames()), 1), 20)
+    meter = Meter(run.link, loop, method.warm_up, method.frames, batches)
+    while grant := loop.next_grant():
+        meter.sent(grant)
+        for arrival in loop.send(grant):
+            meter.arrived(arrival)
+        if 0 < method.errors <= meter.first_errors:
+            return meter.tally
+    meter.close()
+    return meter.tally

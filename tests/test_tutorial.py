@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import re
+
+from support.command import ROOT, addresses, error_line, finish, random_file, run, run_json, started
+from support.grc import compile_example
+
+
+def test_the_tutorials_scheme_runs_by_name_everywhere(tmp_path, monkeypatch):
+    [code] = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/writing-a-scheme.md").read_text(), re.S
+    )
+    assert len(code.splitlines()) < 50
+    (tmp_path / "cautious.py").write_text(code)
+    monkeypatch.setenv("MIMO_HARQ_SCHEME_PATH", str(tmp_path))
+    sent, received = random_file(tmp_path, 200_000), tmp_path / "out"
+
+    [result] = run_json("simulate --scheme cautious --frames 200")
+    assert (result["scheme"], result["retransmissions"] > 0) == ("cautious", True)
+
+    run("loopback --scheme cautious --input", sent, "--output", received)
+    assert received.read_bytes() == sent.read_bytes()
+
+    received.unlink()
+    flowgraph = compile_example("loopback", tmp_path, link={"scheme": "cautious"})
+    with started(
+        [
+            *flowgraph,
+            "--input-file",
+            sent,
+            "--output-file",
+            received,
+            "--feedback-address",
+            *addresses(1),
+        ]
+    ) as process:
+        finish(process)
+    assert received.read_bytes() == sent.read_bytes()
+
+
+def test_a_broken_scheme_file_is_named(tmp_path):
+    for code, cause in (("import nothing_here", "ModuleNotFoundError"), ("x = 1", "one Scheme")):
+        (tmp_path / "mine.py").write_text(code)
+        assert cause in error_line("loopback --frames 1 --scheme", tmp_path / "mine.py")
