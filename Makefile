@@ -1,10 +1,10 @@
 # The distribution's interpreter is the one that sees GNU Radio.
 PYTHON ?= /usr/bin/python3
 PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
-	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev python3-dev python3-venv \
+	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev python3-dev python3-venv \
 	python3-numpy python3-scipy python3-zmq python3-click python3-rich \
-	python3-matplotlib
-TEST_PACKAGES ?= python3-distributed
+	python3-matplotlib python3-pyqt5 gir1.2-gtk-3.0
+TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3
 BIN := .venv/bin
 # Lets ccache share objects between clones and with wheel builds.
 export CCACHE_BASEDIR := $(CURDIR)
@@ -37,7 +37,7 @@ test: build .venv/dev-tools
 	@tools/install-packages $(TEST_PACKAGES)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-CXX_FILES = $(shell find include lib python -name '*.cc' -o -name '*.h')
+CXX_FILES = $(shell find include lib python virtual_usrp -name '*.cc' -o -name '*.h')
 
 lint: build .venv/dev-tools
 	$(BIN)/ruff check

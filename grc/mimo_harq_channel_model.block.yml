@@ -28,6 +28,8 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.channel_model(config=${config}, channel=${channel})
+  callbacks:
+  - set_channel(${channel})
 documentation: |-
   A MIMO channel: delay, multipath fading, sample-clock offset, frequency offset and noise. Fading
   advances with the samples, so a seed fixes the result.
@@ -39,5 +41,6 @@ documentation: |-
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
 
-  Channel Config: the id of a Channel Config block.
+  Channel Config: the id of a Channel Config block. Its SNR and Doppler may change while the link
+  runs.
 file_format: 1

@@ -8,6 +8,11 @@ parameters:
   label: Link Config
   dtype: raw
   default: link
+- id: real_time
+  label: Real Time
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - domain: stream
   label: in
@@ -20,7 +25,7 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.demodulator(config=${config})
+  make: mimo_harq.demodulator(config=${config}, real_time=${real_time})
 documentation: |-
   Finds frames, corrects timing, frequency and clock offsets, reads the header, and estimates
   channel and noise.
@@ -30,4 +35,7 @@ documentation: |-
   Output: frames with their channel estimates, for the Detector.
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
+
+  Real Time: for samples from a radio. Frames are shed, and counted, rather than let the delay
+  grow.
 file_format: 1

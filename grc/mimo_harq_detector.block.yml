@@ -25,6 +25,8 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.detector(config=${config}, user=${user})
+  callbacks:
+  - set_config(${config})
 documentation: |-
   Separates the layers, combines them with stored soft bits, and decodes. Decoding and
   cancellation form a loop, so they share this block.
@@ -33,7 +35,8 @@ documentation: |-
 
   Output: detections (payloads, CRC results and SINRs), for the HARQ Receiver.
 
-  Link Config: the id of a Link Config block. Both ends need the same settings.
+  Link Config: the id of a Link Config block. Both ends need the same settings. The detector may
+  change while the link runs.
 
   User: which of the link's users this receiver is, from 0.
 file_format: 1

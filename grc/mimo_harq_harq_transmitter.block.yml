@@ -18,6 +18,11 @@ parameters:
   option_labels:
   - PDUs
   - Byte stream
+- id: radio
+  label: USRP Sink ID
+  dtype: string
+  default: ''
+  hide: part
 inputs:
 - domain: stream
   label: bytes
@@ -41,7 +46,10 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.harq_transmitter(config=${config}, payload='${payload}')
+  make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', clock=(lambda: getattr(self,
+    ${radio}).get_time_now().get_real_secs()) if ${radio} else None)'
+  callbacks:
+  - set_config(${config})
 documentation: |-
   Runs the HARQ scheme: it plans each frame from the reports and the queued data.
 
@@ -53,5 +61,9 @@ documentation: |-
   Output: grants, for the Encoder. done carries no messages; connect it to Feedback Source to let
   the flowgraph finish with its payload.
 
-  Link Config: the id of a Link Config block. Both ends need the same settings.
+  Link Config: the id of a Link Config block. Both ends need the same settings. The scheme and its
+  settings may change while the link runs.
+
+  USRP Sink ID: empty for lock-step. With the id of a UHD: USRP Sink whose TSB Tag Name is
+  packet_len, frames go out as timed bursts on its clock.
 file_format: 1

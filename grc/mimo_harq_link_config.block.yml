@@ -26,6 +26,7 @@ parameters:
 - {id: acknowledged, label: Acknowledged, dtype: bool, default: 'True', hide: part}
 - {id: iterations, label: Iterations, dtype: int, default: '8', hide: part}
 - {id: processes, label: Processes, dtype: int, default: '0', hide: part}
+- {id: lead, label: Lead, dtype: real, default: '4.0', hide: part}
 - {id: users, label: Users, dtype: int, default: '1', hide: part}
 - id: user_scheduling
   label: User Scheduling
@@ -65,34 +66,46 @@ parameters:
 - {id: pilot_spacing, label: Pilot Spacing, dtype: int, default: '6', category: Waveform, hide: part}
 - {id: pilot_symbols, label: Pilot Symbols, dtype: int, default: '2', category: Waveform, hide: part}
 - {id: header_elements, label: Header Elements, dtype: int, default: '0', category: Waveform, hide: part}
+- {id: guard, label: Guard, dtype: int, default: '0', category: Waveform, hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.25', category: Waveform, hide: part}
 value: ${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, scheme=scheme, detector=detector,
   combining=combining, target_error=target_error, max_retransmissions=max_retransmissions, feedback_delay=feedback_delay,
-  acknowledged=acknowledged, iterations=iterations, processes=processes, users=users, user_scheduling=user_scheduling,
+  acknowledged=acknowledged, iterations=iterations, processes=processes, lead=lead, users=users, user_scheduling=user_scheduling,
   mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
   joint_coding=joint_coding, cancel_errors=cancel_errors, fft_size=fft_size, cyclic_prefix=cyclic_prefix,
   symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements,
-  amplitude=amplitude) }
+  guard=guard, amplitude=amplitude) }
 asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0.001 <= target_error <=
     0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 1 <= iterations
-    <= 64 }', '${ 0 <= processes <= 64 }', '${ 1 <= users <= 16 }', '${ -15 <= sinr_offset <= 10 }', '${
-    1 <= group_size <= 4 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <=
-    symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements
-    <= 12000 }', '${ 0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas,
-    layers=layers, rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error,
-    max_retransmissions=max_retransmissions, feedback_delay=feedback_delay, acknowledged=acknowledged,
-    iterations=iterations, processes=processes, users=users, user_scheduling=user_scheduling, mcs_table=mcs_table,
-    outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding,
-    cancel_errors=cancel_errors, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing,
-    pilot_symbols=pilot_symbols, header_elements=header_elements, amplitude=amplitude) }']
-templates: {imports: from gnuradio import mimo_harq, var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(antennas=${antennas},
-    layers=${layers}, rate=${rate}, scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error},
-    max_retransmissions=${max_retransmissions}, feedback_delay=${feedback_delay}, acknowledged=${acknowledged},
-    iterations=${iterations}, processes=${processes}, users=${users}, user_scheduling=${user_scheduling},
-    mcs_table=${mcs_table}, outer_loop=${outer_loop}, sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order},
-    group_size=${group_size}, joint_coding=${joint_coding}, cancel_errors=${cancel_errors}, fft_size=${fft_size},
-    cyclic_prefix=${cyclic_prefix}, symbols=${symbols}, pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols},
-    header_elements=${header_elements}, amplitude=${amplitude})'}
+    <= 64 }', '${ 0 <= processes <= 64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15
+    <= sinr_offset <= 10 }', '${ 1 <= group_size <= 4 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix
+    <= 512 }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <=
+    49 }', '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${ 0.001 <= amplitude <=
+    1 }', '${ mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas, layers=layers,
+    rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error, max_retransmissions=max_retransmissions,
+    feedback_delay=feedback_delay, acknowledged=acknowledged, iterations=iterations, processes=processes,
+    lead=lead, users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop,
+    sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
+    fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols,
+    header_elements=header_elements, guard=guard, amplitude=amplitude) }']
+templates:
+  imports: from gnuradio import mimo_harq
+  var_make: self.${id} = ${id} = mimo_harq.LinkConfig(antennas=${antennas}, layers=${layers}, rate=${rate},
+    scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error}, max_retransmissions=${max_retransmissions},
+    feedback_delay=${feedback_delay}, acknowledged=${acknowledged}, iterations=${iterations}, processes=${processes},
+    lead=${lead}, users=${users}, user_scheduling=${user_scheduling}, mcs_table=${mcs_table}, outer_loop=${outer_loop},
+    sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order}, group_size=${group_size}, joint_coding=${joint_coding},
+    cancel_errors=${cancel_errors}, fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, symbols=${symbols},
+    pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols}, header_elements=${header_elements},
+    guard=${guard}, amplitude=${amplitude})
+  callbacks: ['self.set_${id}(mimo_harq.LinkConfig(antennas=${antennas}, layers=${layers}, rate=${rate},
+      scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error}, max_retransmissions=${max_retransmissions},
+      feedback_delay=${feedback_delay}, acknowledged=${acknowledged}, iterations=${iterations}, processes=${processes},
+      lead=${lead}, users=${users}, user_scheduling=${user_scheduling}, mcs_table=${mcs_table}, outer_loop=${outer_loop},
+      sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order}, group_size=${group_size}, joint_coding=${joint_coding},
+      cancel_errors=${cancel_errors}, fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, symbols=${symbols},
+      pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols}, header_elements=${header_elements},
+      guard=${guard}, amplitude=${amplitude}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -120,6 +133,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Processes: Of each HARQ entity; 0 follows the feedback delay.
 
+  Lead: On a radio, how long before its time a frame is planned, in ms.
+
   Users: Receivers, each with its own data and feedback.
 
   User Scheduling: Who gets each frame: round-robin, max-ci or proportional-fair.
@@ -140,7 +155,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Cancel Errors: SIC also cancels blocks that fail their CRC, as Zheng et al. do.
 
-  FFT Size: 0 takes the one nearest 15 kHz subcarriers.
+  FFT Size: 0 gives about 15 kHz subcarriers; a smaller one widens them, against phase noise.
 
   Cyclic Prefix: In samples; 0 takes LTE''s normal prefix.
 
@@ -151,6 +166,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Pilot Symbols: Symbols in a frame that carry those pilots.
 
   Header Elements: Resource elements of the header; 0 suits the bandwidth.
+
+  Guard: Samples of silence between frames, at least.
 
   Amplitude: The level of a subcarrier; 1 would clip.'
 file_format: 1

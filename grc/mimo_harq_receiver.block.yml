@@ -32,6 +32,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: real_time
+  label: Real Time
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - domain: stream
   label: in
@@ -47,6 +52,9 @@ outputs:
   id: pdus
   hide: ${ payload != 'pdu' }
   optional: true
+- domain: message
+  id: detections
+  optional: true
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 - ${ '://' in feedback_address }
@@ -55,13 +63,16 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.receiver(config=${config}, payload='${payload}', feedback_address=${feedback_address},
-    faults=${faults}, user=${user})
+    faults=${faults}, user=${user}, real_time=${real_time})
+  callbacks:
+  - set_config(${config})
 documentation: |-
   The whole receiver: Demodulator, Detector, HARQ Receiver and Feedback Sink.
 
   Input: one complex stream for each receive antenna, at any level.
 
-  Output: the PDUs or the byte stream, as Payload says: once, in order and unchanged.
+  Output: the PDUs or the byte stream, as Payload says: once, in order and unchanged. detections
+  is for the Dashboard.
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
 
@@ -71,4 +82,7 @@ documentation: |-
   to be simulated here.
 
   User: which of the link's users this receiver is, from 0.
+
+  Real Time: for samples from a radio. Frames are shed, and counted, rather than let the delay
+  grow.
 file_format: 1

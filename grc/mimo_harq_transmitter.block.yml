@@ -22,6 +22,11 @@ parameters:
   label: Feedback Address
   dtype: string
   default: tcp://127.0.0.1:5603
+- id: radio
+  label: USRP Sink ID
+  dtype: string
+  default: ''
+  hide: part
 inputs:
 - domain: stream
   label: bytes
@@ -43,7 +48,10 @@ asserts:
 - ${ '://' in feedback_address }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.transmitter(config=${config}, payload='${payload}', feedback_address=${feedback_address})
+  make: 'mimo_harq.transmitter(config=${config}, payload=''${payload}'', feedback_address=${feedback_address},
+    clock=(lambda: getattr(self, ${radio}).get_time_now().get_real_secs()) if ${radio} else None)'
+  callbacks:
+  - set_config(${config})
 documentation: |-
   The whole transmitter: Feedback Source, HARQ Transmitter, Encoder and Modulator. It finishes
   when its source has ended and the receiver has confirmed everything.
@@ -57,4 +65,7 @@ documentation: |-
   Link Config: the id of a Link Config block. Both ends need the same settings.
 
   Feedback Address: the ZMQ address to bind for the receiver's reports.
+
+  USRP Sink ID: empty for lock-step. With the id of a UHD: USRP Sink whose TSB Tag Name is
+  packet_len, frames go out as timed bursts on its clock.
 file_format: 1

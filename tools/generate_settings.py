@@ -11,6 +11,8 @@ from typing import Any
 import yaml
 from gnuradio.mimo_harq import ChannelConfig, LinkConfig
 from gnuradio.mimo_harq.config.parsing import Integer, Number, OneOf
+from gnuradio.mimo_harq.config.radio import RadioConfig
+from gnuradio.mimo_harq.simulation.runs import Method
 
 ROOT = Path(__file__).resolve().parent.parent
 Field = dataclasses.Field[Any]
@@ -70,6 +72,7 @@ def grc_block(config: type, label: str, about: str) -> str:
         "templates": {
             "imports": "from gnuradio import mimo_harq",
             "var_make": f"self.${{id}} = ${{id}} = {made}",
+            "callbacks": [f"self.set_${{id}}({made})"],
         },
         "documentation": f"{about}\n\n{lines}",
         "file_format": 1,
@@ -104,7 +107,9 @@ def generated_files() -> dict[Path, str]:
         ),
         ROOT / "docs/settings.md": _INTRODUCTION
         + docs_table(LinkConfig, "Link: the same at both ends")
-        + docs_table(ChannelConfig, "Simulated channel"),
+        + docs_table(ChannelConfig, "Simulated channel")
+        + docs_table(RadioConfig, "USRP: command line and file only")
+        + docs_table(Method, "Simulator: command line, file and `simulate()`"),
     }
 
 

@@ -5,18 +5,26 @@
 
 #include <gnuradio/mimo_harq/blocks.h>
 
+#include <mutex>
+
 namespace gr::mimo_harq {
 namespace {
 
-class ChannelBlock : public block {
+class ChannelShell : public ChannelBlock {
 public:
-    explicit ChannelBlock(const ChannelSpec& spec)
-        : block("channel_model", antenna_streams(spec.tx_antennas),
-                antenna_streams(spec.rx_antennas)),
+    explicit ChannelShell(const ChannelSpec& spec)
+        : ChannelBlock("channel_model", antenna_streams(spec.tx_antennas),
+                       antenna_streams(spec.rx_antennas)),
           model_(spec)
     {
         set_tag_propagation_policy(TPP_DONT);
         reserve_output(*this);
+    }
+
+    void retune(const ChannelSpec& spec) override
+    {
+        const std::scoped_lock lock(mutex_);
+        model_.retune(spec.noise_variance, spec.doppler_hz);
     }
 
     void forecast(int /*outputs*/, gr_vector_int& required) override
@@ -27,6 +35,7 @@ public:
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
+        const std::scoped_lock lock(mutex_);
         const int offered = std::ranges::min(available);
         int taken = 0;
         int written = 0;
@@ -40,15 +49,16 @@ public:
     }
 
 private:
+    std::mutex mutex_;
     ChannelModel model_;
     bool starved_ = true;
 };
 
 } // namespace
 
-block_sptr make_channel(const ChannelSpec& spec)
+std::shared_ptr<ChannelBlock> make_channel(const ChannelSpec& spec)
 {
-    return gnuradio::make_block_sptr<ChannelBlock>(spec);
+    return gnuradio::make_block_sptr<ChannelShell>(spec);
 }
 
 } // namespace gr::mimo_harq

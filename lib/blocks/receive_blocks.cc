@@ -7,19 +7,37 @@
 
 #include <gnuradio/mimo_harq/blocks.h>
 
+#include <atomic>
+#include <mutex>
+
 namespace gr::mimo_harq {
 namespace {
 
 constexpr int kReceivedFrames = 4;
 constexpr int kDetections = 16;
+/// In real time, input that has waited this many frames is passed over.
+constexpr int kLongestBacklogFrames = 12;
+constexpr std::size_t kRememberedGaps = 1 << 16;
 
-class DemodulatorBlock : public block {
+class DemodulatorShell : public DemodulatorBlock {
 public:
-    explicit DemodulatorBlock(const FrameFormat& format)
-        : block("demodulator", antenna_streams(format.rx_antennas), antenna_streams(0)),
-          demodulator_(format)
+    DemodulatorShell(const FrameFormat& format, bool real_time)
+        : DemodulatorBlock("demodulator", antenna_streams(format.rx_antennas), antenna_streams(0)),
+          demodulator_(format),
+          real_time_(real_time)
     {
         message_port_register_out(output_);
+    }
+
+    Counters counters() const override
+    {
+        return {{"overflows", overflows_}, {"shed_frames", shed_}, {"rx_clipped", clipped_}};
+    }
+
+    std::vector<uint64_t> gaps() const override
+    {
+        const std::scoped_lock lock(gaps_mutex_);
+        return gaps_;
     }
 
     void forecast(int /*outputs*/, gr_vector_int& required) override
@@ -30,8 +48,19 @@ public:
     int general_work(int /*room*/, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& /*outputs*/) override
     {
-        const int taken = demodulator_.push(InputStreams(inputs, 0), std::ranges::min(available));
+        const int waiting = std::ranges::min(available);
+        const int count = up_to_next_gap(waiting);
+        const int frame_samples = demodulator_.format().frame_samples();
+        if (real_time_ && waiting > kLongestBacklogFrames * frame_samples) {
+            shed(count < waiting ? count : (waiting / frame_samples - 1) * frame_samples);
+            return 0;
+        }
+        const int taken = demodulator_.push(InputStreams(inputs, 0), count);
+        for (std::size_t antenna = 0; real_time_ && antenna < inputs.size(); ++antenna) {
+            clipped_ += count_clipped(static_cast<const Sample*>(inputs[antenna]), taken);
+        }
         consume_each(taken);
+        // Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
         for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
             message_port_pub(output_, to_message(std::move(frame)));
         }
@@ -39,43 +68,91 @@ public:
     }
 
 private:
+    /// A USRP source tags its first sample with the time, and the first after each overflow.
+    int up_to_next_gap(int count)
+    {
+        const uint64_t first = nitems_read(0);
+        get_tags_in_window(tags_, 0, 0, count, time_key_);
+        for (const tag_t& tag : tags_) {
+            if (tag.offset > first) {
+                count = std::min(count, static_cast<int>(tag.offset - first));
+            } else if (std::exchange(last_gap_, first) != first) {
+                demodulator_.skip_gap();
+                ++overflows_;
+                const std::scoped_lock lock(gaps_mutex_);
+                if (gaps_.size() < kRememberedGaps) {
+                    gaps_.push_back(first);
+                }
+            }
+        }
+        return count;
+    }
+
+    /// Whole frames keep the frame clock in step.
+    void shed(int count)
+    {
+        if (shed_ == 0) {
+            d_logger->warn("this host cannot keep up with the samples, and sheds frames");
+        }
+        shed_ += count / demodulator_.format().frame_samples() + 1;
+        demodulator_.skip_gap();
+        consume_each(count);
+    }
+
     pmt::pmt_t output_ = pmt::mp("frames");
+    pmt::pmt_t time_key_ = pmt::mp("rx_time");
     Demodulator demodulator_;
+    bool real_time_;
     RecordPool<ReceivedFrame> frames_{kReceivedFrames};
+    std::vector<tag_t> tags_;
+    uint64_t last_gap_ = 0;
+    mutable std::mutex gaps_mutex_;
+    std::vector<uint64_t> gaps_;
+    std::atomic<uint64_t> overflows_ = 0;
+    std::atomic<uint64_t> shed_ = 0;
+    std::atomic<uint64_t> clipped_ = 0;
 };
 
-class DetectorBlock : public RecordBlock<ReceivedFrame> {
+class DetectorShell : public RecordBlock<ReceivedFrame, DetectorBlock> {
 public:
-    explicit DetectorBlock(const DetectorSettings& settings)
-        : RecordBlock("detector", "frames", 0), detector_(settings)
+    explicit DetectorShell(const DetectorSettings& settings)
+        : RecordBlock("detector", "frames", antenna_streams(0)), detector_(settings)
     {
         message_port_register_out(output_);
+    }
+
+    void set_settings(const DetectorSettings& settings) override
+    {
+        const std::scoped_lock lock(mutex_);
+        detector_.set_settings(settings);
     }
 
 private:
     void handle(std::shared_ptr<ReceivedFrame> frame) override
     {
         auto detection = detections_.acquire();
+        const std::scoped_lock lock(mutex_);
         *detection = detector_.detect(*frame);
         message_port_pub(output_, to_message(std::move(detection)));
     }
 
     pmt::pmt_t output_ = pmt::mp("detections");
+    std::mutex mutex_;
     FrameDetector detector_;
     RecordPool<Detection> detections_{kDetections};
 };
 
 } // namespace
 
-block_sptr make_demodulator(const FrameFormat& format)
+std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format, bool real_time)
 {
     format.validate();
-    return gnuradio::make_block_sptr<DemodulatorBlock>(format);
+    return gnuradio::make_block_sptr<DemodulatorShell>(format, real_time);
 }
 
-block_sptr make_detector(const DetectorSettings& settings)
+std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings)
 {
-    return gnuradio::make_block_sptr<DetectorBlock>(settings);
+    return gnuradio::make_block_sptr<DetectorShell>(settings);
 }
 
 } // namespace gr::mimo_harq

@@ -17,20 +17,20 @@ inline io_signature::sptr antenna_streams(int antennas)
 }
 
 /// A block with one message input that carries records of one type.
-template <class Record>
-class RecordBlock : public block {
+template <class Record, class Base = block>
+class RecordBlock : public Base {
 protected:
-    RecordBlock(const std::string& name, const char* port, int output_streams)
-        : block(name, antenna_streams(0), antenna_streams(output_streams)), port_(pmt::mp(port))
+    RecordBlock(const std::string& name, const char* port, io_signature::sptr outputs)
+        : Base(name, antenna_streams(0), std::move(outputs)), port_(pmt::mp(port))
     {
-        message_port_register_in(port_);
-        set_msg_handler(port_, [this](const pmt::pmt_t& message) { receive(message); });
+        this->message_port_register_in(port_);
+        this->set_msg_handler(port_, [this](const pmt::pmt_t& message) { receive(message); });
         // The scheduler may read "done" ahead of the last records.
-        set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& done) {
-            while (const pmt::pmt_t message = delete_head_nowait(port_)) {
+        this->set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& done) {
+            while (const pmt::pmt_t message = this->delete_head_nowait(port_)) {
                 receive(message);
             }
-            system_handler(done);
+            this->system_handler(done);
         });
     }
 
@@ -48,7 +48,7 @@ private:
             handle(std::move(record));
         } catch (const std::invalid_argument& fault) {
             if (!std::exchange(complained_, true)) {
-                d_logger->error(std::string("dropping messages: ") + fault.what());
+                this->d_logger->error(std::string("dropping messages: ") + fault.what());
             }
         }
     }

@@ -33,6 +33,17 @@ private:
 using InputStreams = StreamPointers<const Sample>;
 using OutputStreams = StreamPointers<Sample>;
 
+/// Samples with a part at or beyond a converter's full scale.
+inline int count_clipped(const Sample* samples, int count)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    int clipped = 0;
+    for (int i = 0; i < count; ++i) {
+        clipped += std::max(std::abs(parts[2 * i]), std::abs(parts[2 * i + 1])) >= 0.999F ? 1 : 0;
+    }
+    return clipped;
+}
+
 /// Output buffers hold at least this by default: a 1 ms frame at the highest rate in each half, so
 /// that threads wake once a frame.
 inline void reserve_output(block& owner, long samples = 1 << 16)

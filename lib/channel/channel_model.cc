@@ -65,6 +65,15 @@ int ChannelModel::pull(std::span<Sample* const> streams, int count)
     return done;
 }
 
+void ChannelModel::retune(float noise_variance, double doppler_hz)
+{
+    ChannelSpec spec = spec_;
+    spec.noise_variance = noise_variance;
+    spec.doppler_hz = doppler_hz;
+    multipath_ = Multipath(checked(spec));
+    spec_ = std::move(spec);
+}
+
 int ChannelModel::most_output_for(int count) const
 {
     const auto input = static_cast<double>(input_.end() + count + spec_.delay_samples);

@@ -23,6 +23,9 @@ public:
     /// Writes up to `count` samples to each receive antenna and returns how many.
     int pull(std::span<Sample* const> streams, int count);
 
+    /// A new Doppler frequency makes the fading jump.
+    void retune(float noise_variance, double doppler_hz);
+
     /// An upper bound on what pull() can give once `count` more samples are pushed.
     int most_output_for(int count) const;
 

@@ -4,6 +4,7 @@
 #include "coding/transport_codec.h"
 #include "mimo/linear_equaliser.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -60,6 +61,12 @@ struct Allocation {
     bool covers(int layer, int element) const;
 };
 
+/// As UHD takes it: a double of seconds would fall off the grid of samples.
+struct RadioTime {
+    uint64_t seconds;
+    double fraction;
+};
+
 /// What one frame carries.
 struct Grant {
     uint16_t frame = 0;
@@ -73,6 +80,8 @@ struct Grant {
     /// [sub-band][antenna][layer], over equal sub-bands. Not in the header: pilots are precoded.
     std::vector<Sample> precoder;
     std::vector<Allocation> allocations;
+    /// When a radio is to send it. Not in the header.
+    std::optional<RadioTime> time;
 
     float amplitude(const Allocation& allocation) const;
     Transmission transmission(const Allocation& allocation) const;

@@ -23,6 +23,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     detection.heard = true;
     detection.frame = grant.frame;
     detection.epoch = grant.epoch;
+    detection.sounding = frame.sounding;
     detection.snr_db = frame.snr_db;
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;
@@ -82,12 +83,16 @@ void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outc
     for (Attempt& attempt : bundle) {
         const Allocation& allocation = *attempt.allocation;
         SoftStore::Entry& entry = *attempt.entry;
-        Outcome outcome{allocation.process,
-                        allocation.sequence,
-                        std::countr_zero(allocation.layers),
-                        ack,
-                        {},
-                        {}};
+        Outcome outcome{
+            allocation.process,
+            allocation.sequence,
+            std::countr_zero(allocation.layers),
+            ack,
+            {},
+            {},
+            8.0F * static_cast<float>(allocation.payload_bytes) /
+                static_cast<float>(allocation.elements.count * allocation.layer_count()),
+            std::move(attempt.constellation)};
         if (attempt.decoded && (ack || parts_are_checked)) {
             entry.payload = attempt.payload;
             entry.soft = {};

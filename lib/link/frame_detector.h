@@ -17,6 +17,9 @@ struct Outcome {
     std::vector<uint8_t> payload;
     /// With keep_guesses, the likeliest payload of a block that failed.
     std::vector<uint8_t> guess;
+    float bits_per_element = 0;
+    /// Some symbols after detection, in every kViewedFrames-th frame.
+    std::vector<Sample> constellation;
 };
 
 /// What the detector made of one frame.
@@ -30,12 +33,15 @@ struct Detection {
     std::vector<float> post_sinr_db;
     std::vector<int> layer_order; ///< on request
     std::vector<Outcome> outcomes;
+    Sounding sounding;
 };
 
 /// Detects, combines and decodes one user's allocations, in the way that the grant asks.
 class FrameDetector {
 public:
     explicit FrameDetector(const DetectorSettings& settings);
+
+    void set_settings(const DetectorSettings& settings) { job_ = FrameJob(settings); }
 
     Detection detect(const ReceivedFrame& frame);
 

@@ -4,6 +4,19 @@
 #include "support/require.h"
 
 namespace gr::mimo_harq {
+namespace {
+
+std::vector<Sample> view_of(Equalised symbols, int count)
+{
+    std::vector<Sample> points(256);
+    for (int64_t i = 0; i < std::ssize(points); ++i) {
+        const int64_t index = i * count / std::ssize(points);
+        points[i] = symbols.value[index] / std::max(symbols.sinr[index], 1e-6F);
+    }
+    return points;
+}
+
+} // namespace
 
 FrameJob::FrameJob(const DetectorSettings& settings)
     : settings_(settings), method_(detection_method(settings.method))
@@ -21,6 +34,7 @@ void FrameJob::open(const ReceivedFrame& frame, SoftStore& store)
         if (allocation.user == settings_.user) {
             Attempt& attempt = attempts_.at(count_++);
             attempt.index = index;
+            attempt.constellation.clear();
             attempt.allocation = &allocation;
             attempt.entry = &store.open(allocation);
             attempt.payload = attempt.entry->payload;
@@ -38,6 +52,9 @@ Equalised FrameJob::detect(Attempt& attempt)
     }
     const Equalised symbols = separator_.separate(attempt.index, method_.nulling);
     decoder_.combine(symbols, grant().transmission(*attempt.allocation), attempt.soft);
+    if (grant().frame % kViewedFrames == 0) {
+        attempt.constellation = view_of(symbols, grant().transmission(*attempt.allocation).symbols);
+    }
     return symbols;
 }
 

@@ -10,6 +10,8 @@
 
 namespace gr::mimo_harq {
 
+constexpr int kViewedFrames = 32;
+
 /// One of this user's allocations, while its frame is being decoded.
 struct Attempt {
     int index = 0; ///< in the grant
@@ -21,6 +23,7 @@ struct Attempt {
     /// The decoder's latest output.
     std::vector<uint8_t> payload;
     bool decoded = false;
+    std::vector<Sample> constellation;
 };
 
 /// The steps from which the ways of receiving a frame are put together.

@@ -27,6 +27,17 @@ int Demodulator::push(std::span<const Sample* const> streams, int count)
     return samples_.push(streams, count);
 }
 
+void Demodulator::skip_gap()
+{
+    aligned_.reset();
+    candidate_.reset();
+    searched_to_ = std::max(searched_to_, samples_.end());
+    while (slot_.start < searched_to_) {
+        slot_.start += format().frame_samples();
+        slot_tried_ = false;
+    }
+}
+
 bool Demodulator::next(ReceivedFrame& frame)
 {
     const int frame_samples = format().frame_samples();

@@ -25,6 +25,9 @@ public:
     /// returns false to make room.
     int push(std::span<const Sample* const> streams, int count);
 
+    /// Samples are missing after those pushed so far. The frame that was cut is dropped.
+    void skip_gap();
+
     /// False if more samples are needed.
     bool next(ReceivedFrame& frame);
 

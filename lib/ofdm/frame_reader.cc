@@ -35,15 +35,12 @@ bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
     transform(samples, alignment, 0, 1);
     gains_ = whiten_preamble(map_, grid_);
     transform(samples, alignment, 1, map_.last_header_symbol() + 1);
-    auto grant = header_.read(grid_);
-    if (!grant) {
+    if (!header_.read(grid_, frame)) {
         return false;
     }
     transform(samples, alignment, map_.last_header_symbol() + 1, map_.format().symbols);
-    estimator_.observe(grid_, grant->layers, frame.observation);
-    follow_clock(grant->epoch);
-    frame.grant = std::move(*grant);
-    frame.snr_db = 10 * std::log10(header_.snr());
+    estimator_.observe(grid_, frame.grant.layers, frame.observation);
+    follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
     frame.sfo_ppm = static_cast<float>(1e6 * delay_drift_ / map_.format().symbol_samples());
     return true;

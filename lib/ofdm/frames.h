@@ -3,6 +3,7 @@
 
 #include "control/grant.h"
 #include "mimo/observation.h"
+#include "ofdm/sounding.h"
 
 namespace gr::mimo_harq {
 
@@ -21,6 +22,7 @@ struct ReceivedFrame {
     Grant grant;
     /// The data elements, with the channel of each layer at the power of its pilots.
     Observation observation;
+    Sounding sounding;
     float snr_db = 0;
     float cfo_subcarriers = 0;
     float sfo_ppm = 0;

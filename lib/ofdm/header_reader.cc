@@ -19,9 +19,9 @@ HeaderReader::HeaderReader(const ResourceMap& map)
     combined_.resize(map.format().header_elements);
 }
 
-std::optional<Grant> HeaderReader::read(const ResourceGrid& grid)
+bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
 {
-    sound(grid);
+    const float snr = sound(grid);
     const int transmitters = map_.format().tx_antennas;
     int index = 0;
     for (const HeaderCell& cell : map_.header()) {
@@ -38,17 +38,20 @@ std::optional<Grant> HeaderReader::read(const ResourceGrid& grid)
     const auto bytes = codec_.decode(combined_.view());
     auto grant = bytes ? unpack_header(*bytes) : std::nullopt;
     if (!grant) {
-        return std::nullopt;
+        return false;
     }
     try {
         complete(*grant, transmitters, map_.data_elements(grant->layers));
     } catch (const std::invalid_argument&) {
-        return std::nullopt;
+        return false;
     }
-    return grant;
+    frame.grant = std::move(*grant);
+    frame.sounding.take(map_, channel_, 1 / std::numbers::sqrt2_v<float>);
+    frame.snr_db = 10 * std::log10(snr);
+    return true;
 }
 
-void HeaderReader::sound(const ResourceGrid& grid)
+float HeaderReader::sound(const ResourceGrid& grid)
 {
     const int transmitters = map_.format().tx_antennas;
     float power = 0;
@@ -59,13 +62,13 @@ void HeaderReader::sound(const ResourceGrid& grid)
             energy(pilots_[link], comb.count) / static_cast<float>(comb.count * pilots_.rows());
     }
     const float pilot_snr = std::max(power - 1, 1e-3F);
-    snr_ = pilot_snr / 2;
     const Comb shortest = map_.preamble_comb(transmitters - 1);
     const int spread = choose_spread(pilots_, shortest.count, shortest.spacing, pilot_snr);
     for (int link = 0; link < pilots_.rows(); ++link) {
         smooth_comb(pilots_[link], map_.preamble_comb(link % transmitters), spread, pilot_snr,
                     map_.columns(), channel_[link]);
     }
+    return pilot_snr / 2;
 }
 
 } // namespace gr::mimo_harq

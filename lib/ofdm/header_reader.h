@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "control/grant.h"
 #include "control/header_codec.h"
+#include "ofdm/frames.h"
 #include "ofdm/resource_grid.h"
-
-#include <optional>
 
 namespace gr::mimo_harq {
 
@@ -15,21 +13,19 @@ public:
     explicit HeaderReader(const ResourceMap& map);
 
     /// `grid` has unit noise and no mean delay, and is filled up to the header's last symbol.
-    /// Nothing if the CRC fails or the grant asks for the impossible.
-    std::optional<Grant> read(const ResourceGrid& grid);
-
-    /// The mean over the receive antennas, from the last preamble.
-    float snr() const { return snr_; }
+    /// Fills the frame's grant, sounding and SNR. False if the CRC fails or the grant asks for the
+    /// impossible.
+    bool read(const ResourceGrid& grid, ReceivedFrame& frame);
 
 private:
-    void sound(const ResourceGrid& grid);
+    /// Returns the SNR.
+    float sound(const ResourceGrid& grid);
 
     const ResourceMap& map_;
     HeaderCodec codec_;
     SymbolRows pilots_;
     SymbolRows channel_; ///< [receive antenna][transmit antenna], times sqrt(2)
     EqualisedRow combined_;
-    float snr_ = 0;
 };
 
 } // namespace gr::mimo_harq

@@ -69,11 +69,8 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
             gains = whiten_preamble(map_, grid_);
         }
     }
-    auto grant = header_.read(grid_);
-    frame_.heard = grant.has_value();
-    if (grant) {
-        frame_.grant = std::move(*grant);
-        frame_.snr_db = 10 * std::log10(header_.snr());
+    frame_.heard = header_.read(grid_, frame_);
+    if (frame_.heard) {
         estimator_.observe(grid_, frame_.grant.layers, frame_.observation);
     }
 }

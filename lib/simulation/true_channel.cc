@@ -115,6 +115,7 @@ void TrueChannel::reveal(ReceivedFrame& frame)
                             out + layout.first_element);
         }
     }
+    frame.sounding.take(map_, knots_.front(), 1);
     frame.heard = true;
     frame.snr_db = 20 * std::log10(gain_);
 }

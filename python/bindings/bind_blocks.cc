@@ -13,11 +13,18 @@
 namespace gr::mimo_harq {
 namespace {
 
-pmt::pmt_t grant_message(const ResourceMap& map, const py::handle& source)
+template <class Own, class Base = block>
+using Block = py::class_<Own, Base, std::shared_ptr<Own>>;
+
+pmt::pmt_t grant_message(const ResourceMap& map, const py::handle& source,
+                         const std::optional<std::pair<uint64_t, double>>& time)
 {
     auto grant = std::make_shared<Grant>(to_grant(source));
     // Checked here so that the scheme that made a bad grant is the one to fail.
     check_grant(map, *grant);
+    if (time) {
+        grant->time = {time->first, time->second};
+    }
     return to_message(std::move(grant));
 }
 
@@ -55,18 +62,29 @@ std::size_t queued_downstream(const basic_block_sptr& block, const pmt::pmt_t& p
 
 void bind_blocks(py::module_& module)
 {
+    const py::call_guard<py::gil_scoped_release> unlocked;
+    Block<CountingBlock>(module, "CountingBlock").def("counters", &CountingBlock::counters);
+    Block<DemodulatorBlock, CountingBlock>(module, "DemodulatorBlock")
+        .def("gaps", &DemodulatorBlock::gaps);
+    Block<DetectorBlock>(module, "DetectorBlock")
+        .def("set_settings", &DetectorBlock::set_settings, unlocked);
+    Block<ChannelBlock>(module, "ChannelBlock").def("retune", &ChannelBlock::retune, unlocked);
+    module.def("make_radio_monitor", make_radio_monitor);
+    module.def("make_link_monitor", make_link_monitor);
+    module.attr("MONITOR_POINTS") = kMonitorPoints;
+    module.attr("MONITOR_FRAMES_PER_POINT") = kMonitorFramesPerPoint;
     module.def("make_encoder", make_encoder);
     module.def("make_modulator", make_modulator);
     module.def("make_channel", make_channel);
     module.def("make_demodulator", make_demodulator);
     module.def("make_detector", make_detector);
-    py::class_<SampleSocketBlock, block, basic_block, std::shared_ptr<SampleSocketBlock>>(
-        module, "SampleSocketBlock")
+    Block<SampleSocketBlock>(module, "SampleSocketBlock")
         .def("endpoint", &SampleSocketBlock::endpoint);
     module.def("make_sample_sink", make_sample_sink);
     module.def("make_sample_source", make_sample_source);
 
-    module.def("grant_message", grant_message);
+    module.def("grant_message", grant_message, py::arg("resources"), py::arg("grant"),
+               py::arg("time") = py::none());
     module.def("detection_of", from_message<Detection>);
     module.def("to_pdu", to_pdu);
     module.def("from_pdu", from_pdu);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "channel/named_channels.h"
 #include "link/frame_detector.h"
 #include "support/require.h"
 
@@ -52,10 +53,10 @@ ChannelSpec::Matrices flatten(const Array<Sample>& matrices)
 void bind_settings(py::module_& module)
 {
     py::class_<FrameFormat>(module, "FrameFormat")
-        .def(py::init<int, int, int, int, int, int, int, int, float>(), py::arg("tx_antennas"),
+        .def(py::init<int, int, int, int, int, int, int, int, float, int>(), py::arg("tx_antennas"),
              py::arg("rx_antennas"), py::arg("fft_size"), py::arg("cyclic_prefix"),
              py::arg("symbols"), py::arg("pilot_spacing"), py::arg("pilot_symbols"),
-             py::arg("header_elements"), py::arg("amplitude"))
+             py::arg("header_elements"), py::arg("amplitude"), py::arg("guard_samples"))
         .def_readonly("fft_size", &FrameFormat::fft_size)
         .def_readonly("cyclic_prefix", &FrameFormat::cyclic_prefix)
         .def_readonly("header_elements", &FrameFormat::header_elements)
@@ -84,11 +85,7 @@ void bind_settings(py::module_& module)
         .def_readwrite("sfo_ppm", &ChannelSpec::sfo_ppm)
         .def_readwrite("noise_variance", &ChannelSpec::noise_variance)
         .def_readwrite("seed", &ChannelSpec::seed)
-        .def("set_fading",
-             [](ChannelSpec& spec, const Array<Sample>& rx_mixing, const Array<Sample>& tx_mixing) {
-                 spec.rx_mixing = flatten(rx_mixing);
-                 spec.tx_mixing = flatten(tx_mixing);
-             })
+        .def("set_named", set_named_channel)
         .def("set_snapshots", [](ChannelSpec& spec, const Array<Sample>& snapshots, int samples) {
             spec.snapshots = flatten(snapshots);
             spec.snapshot_samples = samples;
@@ -122,6 +119,7 @@ Grant to_grant(const py::handle& source)
 void bind_records(py::module_& module)
 {
     bind_settings(module);
+    module.def("channel_names", channel_names);
 
     py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")
         .def_readonly("heard", &Detection::heard)
@@ -131,6 +129,13 @@ void bind_records(py::module_& module)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
         .def_readonly("post_sinr_db", &Detection::post_sinr_db)
+        .def_property_readonly("sounding",
+                               [](const Detection& detection) {
+                                   const Sounding& own = detection.sounding;
+                                   return Array<Sample>(
+                                       {own.bands, own.rx_antennas, own.tx_antennas},
+                                       own.gains.data());
+                               })
         .def_readonly("layer_order", &Detection::layer_order)
         .def_property_readonly("guesses",
                                [](const Detection& detection) {

@@ -2,6 +2,8 @@
 """A real-time MIMO-OFDM link with hybrid ARQ. What is listed here, and `phy`, is the public API."""
 
 from . import phy
+from .blocks import virtual_usrp as _virtual_usrp
+from .blocks.dashboard import dashboard
 from .blocks.ends import receiver, transmitter
 from .blocks.feedback import feedback_sink, feedback_source
 from .blocks.harq_receiver import harq_receiver
@@ -12,6 +14,7 @@ from .blocks.signal_path import (
     detector,
     encoder,
     modulator,
+    radio_monitor,
     sample_sink,
     sample_source,
 )
@@ -25,6 +28,8 @@ from .schemes.registry import find_scheme
 from .simulation.results import SimulationResult
 from .simulation.sweep import simulate
 from .version import __version__
+
+_virtual_usrp.register()
 
 __all__ = [
     "Allocation",
@@ -41,6 +46,7 @@ __all__ = [
     "TransportBlock",
     "__version__",
     "channel_model",
+    "dashboard",
     "demodulator",
     "detector",
     "encoder",
@@ -51,6 +57,7 @@ __all__ = [
     "harq_transmitter",
     "modulator",
     "phy",
+    "radio_monitor",
     "receiver",
     "sample_sink",
     "sample_source",

@@ -7,8 +7,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, mimo_harq, zeromq
 from gnuradio.mimo_harq import _core
-from gnuradio.mimo_harq.blocks.ends import connect_ports
 from gnuradio.mimo_harq.blocks.message_block import MessageBlock
+from gnuradio.mimo_harq.blocks.signal_path import connect_ports
 from gnuradio.mimo_harq.flowgraphs.supervision import running
 from gnuradio.mimo_harq.schemes.layered import Mmarq
 from support.command import addresses

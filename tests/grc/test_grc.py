@@ -59,7 +59,7 @@ def test_every_block_has_a_documented_definition():
     }
     assert made == public - {"find_scheme", "simulate"}
     for definition in definitions:
-        assert definition["asserts"]
+        assert bool(definition["asserts"]) == bool(definition["parameters"])
         text = definition["documentation"]
         assert ("Input:" in text) == ("inputs" in definition)
         assert ("Output:" in text) == ("outputs" in definition)

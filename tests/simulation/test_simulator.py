@@ -8,6 +8,7 @@ from gnuradio.mimo_harq.channels.capacity import ergodic_capacity, mode_gains, s
 from gnuradio.mimo_harq.delivery.sources import IteratorSource, generated_pdus
 from gnuradio.mimo_harq.flowgraphs.payload import TrafficCheck
 from gnuradio.mimo_harq.flowgraphs.transfers import Transfer
+from gnuradio.mimo_harq.flowgraphs.watching import Watcher
 from gnuradio.mimo_harq.link.receiver import LinkReceiver
 from gnuradio.mimo_harq.simulation.intervals import ratio_interval
 from support.links import measure
@@ -20,7 +21,7 @@ def test_simulator_and_loopback_give_the_same_ack_sequence(monkeypatch, users):
     acks, process = [[] for _ in range(users)], LinkReceiver.process
 
     def recording(self, detection):
-        acks[self._user].append([outcome[:4] for outcome in detection.outcomes])
+        acks[self.user].append([outcome[:4] for outcome in detection.outcomes])
         return process(self, detection)
 
     monkeypatch.setattr(LinkReceiver, "process", recording)
@@ -34,7 +35,7 @@ def test_simulator_and_loopback_give_the_same_ack_sequence(monkeypatch, users):
         "seed": 7,
     }
     sources = [IteratorSource(generated_pdus(7)) for _ in acks]
-    transfer = Transfer(LinkConfig(users=users), ChannelConfig(**faults), 60)
+    transfer = Transfer(LinkConfig(users=users), ChannelConfig(**faults), Watcher(60))
     live_result = transfer.loopback(sources, [TrafficCheck(7) for _ in acks], 300)
     live, acks = acks, [[] for _ in acks]
     simulated_result = measure(300, csi="estimated", users=users, **faults)

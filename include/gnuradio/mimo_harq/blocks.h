@@ -6,6 +6,7 @@
 #include <gnuradio/mimo_harq/detector_settings.h>
 #include <gnuradio/mimo_harq/frame_format.h>
 
+#include <map>
 #include <string>
 
 // The C++ blocks. Messages between them are records that only this module reads; a block that
@@ -16,17 +17,65 @@ namespace gr::mimo_harq {
 /// Message port "grants" to message port "frames": CRC, turbo code, rate matching and mapping.
 MIMO_HARQ_API block_sptr make_encoder(const FrameFormat& format);
 
-/// Message port "frames" to one complex stream per transmit antenna.
-MIMO_HARQ_API block_sptr make_modulator(const FrameFormat& format);
+/// A block that counts faults. docs/testbed.md says what each counter means.
+class MIMO_HARQ_API CountingBlock : public block {
+public:
+    using block::block;
+    using Counters = std::map<std::string, uint64_t>;
+
+    virtual Counters counters() const = 0;
+};
+
+/// Message port "frames" to one complex stream per transmit antenna. A frame that has a time goes
+/// out as a burst, tagged with "tx_time" and "packet_len" for a USRP sink.
+MIMO_HARQ_API std::shared_ptr<CountingBlock> make_modulator(const FrameFormat& format);
+
+/// Counts the late bursts and underflows in a USRP sink's "async_msgs".
+MIMO_HARQ_API std::shared_ptr<CountingBlock> make_radio_monitor();
+
+class MIMO_HARQ_API ChannelBlock : public block {
+public:
+    using block::block;
+
+    /// Takes a new noise level and Doppler frequency from the spec.
+    virtual void retune(const ChannelSpec& spec) = 0;
+};
 
 /// One complex stream per transmit antenna to one per receive antenna.
-MIMO_HARQ_API block_sptr make_channel(const ChannelSpec& spec);
+MIMO_HARQ_API std::shared_ptr<ChannelBlock> make_channel(const ChannelSpec& spec);
 
-/// One complex stream per receive antenna to message port "frames".
-MIMO_HARQ_API block_sptr make_demodulator(const FrameFormat& format);
+class MIMO_HARQ_API DemodulatorBlock : public CountingBlock {
+public:
+    using CountingBlock::CountingBlock;
+
+    /// The positions in the stream at which an "rx_time" tag said that samples were lost.
+    virtual std::vector<uint64_t> gaps() const = 0;
+};
+
+/// One complex stream per receive antenna to message port "frames". In `real_time` it sheds
+/// frames rather than fall behind.
+MIMO_HARQ_API std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format,
+                                                                 bool real_time);
+
+class MIMO_HARQ_API DetectorBlock : public block {
+public:
+    using block::block;
+
+    /// The soft store is kept.
+    virtual void set_settings(const DetectorSettings& settings) = 0;
+};
 
 /// Message port "frames" to message port "detections": detection, soft combining and decoding.
-MIMO_HARQ_API block_sptr make_detector(const DetectorSettings& settings);
+MIMO_HARQ_API std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings);
+
+constexpr int kMonitorPoints = 256;
+constexpr int kMonitorFramesPerPoint = 10;
+
+/// Message port "detections" to vectors of kMonitorPoints, ten a second, for GNU Radio's Qt sinks:
+/// each layer's constellation; the history of each layer's SINR, then of its bits per element, then
+/// of its share of NACKs; the history of goodput in Mb/s; and each transmit antenna's response.
+MIMO_HARQ_API block_sptr make_link_monitor(const FrameFormat& format, int layers,
+                                           double frame_duration_s);
 
 /// A block that moves samples over ZMQ PUSH/PULL, the antennas interleaved as gr-zeromq's blocks
 /// carry a vector stream. An empty message marks the end.

@@ -17,6 +17,7 @@ struct MIMO_HARQ_API FrameFormat {
     int header_elements = 480;
     /// The RMS level of an occupied subcarrier, all antennas together, under a unitary FFT.
     float amplitude = 0.25F;
+    int guard_samples = 0; ///< of silence after each frame, at least
 
     /// Throws std::invalid_argument, naming the field, unless a frame can be built.
     void validate() const;
@@ -24,7 +25,7 @@ struct MIMO_HARQ_API FrameFormat {
     /// Occupied subcarriers: LTE's count for this FFT size. DC is not among them.
     int subcarriers() const;
     int symbol_samples() const { return fft_size + cyclic_prefix; }
-    /// The symbols, and silence up to the next multiple of half an FFT.
+    /// The symbols and the guard, and silence up to the next multiple of half an FFT.
     int frame_samples() const;
 };
 

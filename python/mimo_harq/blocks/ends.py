@@ -7,18 +7,9 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
-from .harq_transmitter import harq_transmitter
+from .harq_transmitter import Clock, harq_transmitter
 from .payload_ports import byte_ports, payload_kind
-from .signal_path import demodulator, detector, encoder, modulator
-
-
-def _antenna_ports(count: int) -> gr.io_signature:
-    return gr.io_signature(count, count, gr.sizeof_gr_complex)
-
-
-def connect_ports(graph: gr.hier_block2, count: int, source: object, sink: object) -> None:
-    for port in range(count):
-        graph.connect((source, port), (sink, port))
+from .signal_path import antenna_ports, connect_ports, demodulator, detector, encoder, modulator
 
 
 def wire_transmitter(
@@ -34,29 +25,40 @@ def wire_transmitter(
 
 
 def wire_receiver(
-    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_sink, user: int
-) -> gr.block:
-    """Connect the blocks around a HARQ receiver, and return the demodulator."""
-    samples, decoder = demodulator(config), detector(config, user)
+    graph: gr.hier_block2,
+    config: LinkConfig,
+    harq: object,
+    feedback: feedback_sink | None,
+    user: int,
+    real_time: bool,
+) -> tuple[gr.block, detector]:
+    """Connect the blocks around a HARQ receiver, and return the demodulator and the detector."""
+    samples, decoder = demodulator(config, real_time), detector(config, user)
     graph.msg_connect(samples, "frames", decoder, "frames")
     graph.msg_connect(decoder, "detections", harq, "detections")
-    graph.msg_connect(harq, "feedback", feedback, "feedback")
-    return samples
+    if feedback:
+        graph.msg_connect(harq, "feedback", feedback, "feedback")
+    return samples, decoder
 
 
 class transmitter(gr.hier_block2):
     """Payload in, one complex stream per antenna out. It binds `feedback_address`."""
 
     def __init__(
-        self, config: LinkConfig, payload: str = "pdu", feedback_address: str = FEEDBACK_ADDRESS
+        self,
+        config: LinkConfig,
+        payload: str = "pdu",
+        feedback_address: str = FEEDBACK_ADDRESS,
+        clock: Clock | None = None,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
-        ports = byte_ports(streaming * config.users), _antenna_ports(config.tx_antennas)
+        ports = byte_ports(streaming * config.users), antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
-        self.harq = harq_transmitter(config, payload)
+        self.harq = harq_transmitter(config, payload, clock)
         self.feedback = feedback_source(feedback_address)
-        samples = wire_transmitter(self, config, self.harq, self.feedback)
-        connect_ports(self, config.tx_antennas, samples, self)
+        self.modulator = wire_transmitter(self, config, self.harq, self.feedback)
+        self.set_config = self.harq.set_config
+        connect_ports(self, config.tx_antennas, self.modulator, self)
         if streaming:
             connect_ports(self, config.users, self, self.harq)
         else:
@@ -74,13 +76,19 @@ class receiver(gr.hier_block2):
         feedback_address: str = FEEDBACK_ADDRESS,
         faults: ChannelConfig | None = None,
         user: int = 0,
+        real_time: bool = False,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
-        super().__init__("receiver", _antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
+        super().__init__("receiver", antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
         self.harq = harq_receiver(config, payload, user)
         self.feedback = feedback_sink(feedback_address, faults=faults)
-        samples = wire_receiver(self, config, self.harq, self.feedback, user)
-        connect_ports(self, config.rx_antennas, self, samples)
+        self.demodulator, decoder = wire_receiver(
+            self, config, self.harq, self.feedback, user, real_time
+        )
+        self.set_config = decoder.set_config
+        connect_ports(self, config.rx_antennas, self, self.demodulator)
+        self.message_port_register_hier_out("detections")
+        self.msg_connect(decoder, "detections", self, "detections")
         if streaming:
             self.connect(self.harq, self)
         else:

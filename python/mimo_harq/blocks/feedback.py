@@ -17,6 +17,22 @@ FEEDBACK_ADDRESS = "tcp://127.0.0.1:5603"
 _MAX_QUEUED_MESSAGES = 256
 
 
+def open_socket(kind: int, address: str, bind: bool) -> "zmq.Socket[bytes]":
+    """With every queue bounded, and a receive that times out."""
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
+    socket.linger = 0
+    socket.sndhwm = socket.rcvhwm = _MAX_QUEUED_MESSAGES
+    socket.maxmsgsize = MAX_MESSAGE_BYTES
+    socket.rcvtimeo = int(1000 * STOP_CHECK_S)
+    try:
+        (socket.bind if bind else socket.connect)(address)
+    except zmq.ZMQError as error:
+        socket.close()
+        action = "bind" if bind else "connect to"
+        raise ValueError(f"cannot {action} {address}: {zmq.strerror(error.errno)}") from None
+    return socket
+
+
 class _FeedbackEnd(MessageBlock):
     def __init__(
         self, name: str, kind: int, address: str, bind: bool, faults: ChannelConfig | None
@@ -25,17 +41,7 @@ class _FeedbackEnd(MessageBlock):
         self.dropped_messages = 0
         """Those that found their queue full."""
         self._faults = FeedbackFaults(faults or ChannelConfig())
-        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
-        self._socket.linger = 0
-        self._socket.sndhwm = self._socket.rcvhwm = _MAX_QUEUED_MESSAGES
-        self._socket.maxmsgsize = MAX_MESSAGE_BYTES
-        self._socket.rcvtimeo = int(1000 * STOP_CHECK_S)
-        try:
-            (self._socket.bind if bind else self._socket.connect)(address)
-        except zmq.ZMQError as error:
-            self._socket.close()
-            action = "bind" if bind else "connect to"
-            raise ValueError(f"cannot {action} {address}: {zmq.strerror(error.errno)}") from None
+        self._socket = open_socket(kind, address, bind)
         self._endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
     def endpoint(self) -> str:

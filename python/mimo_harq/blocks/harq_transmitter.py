@@ -2,81 +2,24 @@
 """The HARQ transmitter block."""
 
 import secrets
-import threading
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
-import pmt
 from gnuradio import gr
 
-from .. import _core
 from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue, PduSource
+from ..link.real_time import RealTimeTransmitter
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
-from .message_block import MessageBlock
+from .paced_control import PacedControl
 from .payload_ports import PduIntake, StreamIntake, byte_ports, payload_kind
+from .transmit_control import REPORT_TIMEOUT_S, LockStepControl, TransmitControl
 
-REPORT_TIMEOUT_S = 1.0
+Clock = Callable[[], float]
 
 
 def new_epoch() -> int:
     return secrets.randbits(16)
-
-
-class TransmitControl(MessageBlock):
-    """Message port "feedback" to "grants", around a LinkTransmitter."""
-
-    def __init__(self, config: LinkConfig, link: LinkTransmitter, timeout_s: float | None) -> None:
-        super().__init__("harq_transmitter")
-        self.link = link
-        self._resources = config._resources
-        self._max_queued_grants = config.feedback_delay
-        self._timeout_s = timeout_s
-        self._sent_since_tick = False
-        self._grants = self.add_output("grants")
-        self.add_output("done")
-        self.add_input("feedback", self._on_feedback)
-        self._wake = self.add_input("wake", lambda _: self._send())
-        self._tick = self.add_input("tick", self._on_tick)
-
-    def wake(self) -> None:
-        """Any thread may say that the source has more."""
-        if not self.nmsgs(self._wake):
-            self._post(self._wake, pmt.PMT_T)
-
-    def start(self) -> bool:
-        super().start()
-        if self._timeout_s:
-            threading.Thread(target=self._run_clock, daemon=True).start()
-        self.wake()
-        return True
-
-    def _run_clock(self) -> None:
-        while not self.stopped.wait(self._timeout_s):
-            if not self.nmsgs(self._tick):
-                self._post(self._tick, pmt.PMT_T)
-
-    def _on_feedback(self, message: Any) -> None:
-        self.link.receive(_core.from_pdu(message) or b"")
-        self._send()
-
-    def _on_tick(self, _: object) -> None:
-        if not self._sent_since_tick:
-            self.link.time_out()
-        self._send()
-        self._sent_since_tick = False
-
-    def _send(self) -> None:
-        # Lock-step alone keeps the queue this short, but for timeouts.
-        queued = _core.queued_downstream(self.to_basic_block(), self._grants)
-        for _ in range(2 * self._max_queued_grants - queued):
-            if not (grant := self.link.next_grant()):
-                break
-            self.message_port_pub(self._grants, _core.grant_message(self._resources, grant))
-            self._sent_since_tick = True
-        if self.link.finished:
-            self.finish()
 
 
 def transmit_control(
@@ -85,9 +28,13 @@ def transmit_control(
     epoch: int,
     frame_limit: int | None = None,
     timeout_s: float | None = REPORT_TIMEOUT_S,
+    clock: Clock | None = None,
 ) -> TransmitControl:
-    link = LinkTransmitter(config, sources, epoch, frame_limit)
-    control = TransmitControl(config, link, timeout_s)
+    if clock:
+        return PacedControl(config, RealTimeTransmitter(config, sources, epoch, frame_limit), clock)
+    control = LockStepControl(
+        config, LinkTransmitter(config, sources, epoch, frame_limit), timeout_s
+    )
     for source in sources:
         if isinstance(source, PduQueue):
             source.on_change = control.wake
@@ -99,13 +46,18 @@ class harq_transmitter(gr.hier_block2):
 
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream per user. When
     its sources end and all is confirmed, it finishes, and so does whatever "done" is connected to.
+
+    With a `clock`, which returns a radio's time in seconds, frames are timed bursts in real time.
+    Without one the link runs in lock-step.
     """
 
-    def __init__(self, config: LinkConfig, payload: str = "pdu") -> None:
+    def __init__(
+        self, config: LinkConfig, payload: str = "pdu", clock: Clock | None = None
+    ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
         queues = [PduQueue() for _ in range(config.users)]
-        self._control = transmit_control(config, queues, new_epoch())
+        self._control = transmit_control(config, queues, new_epoch(), clock=clock)
         self._pdu_intake = PduIntake(queues)
         self._stream_intakes = list(map(StreamIntake, queues)) if streaming else []
         for user, intake in enumerate(self._stream_intakes):
@@ -118,6 +70,10 @@ class harq_transmitter(gr.hier_block2):
         for port in ("grants", "done"):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._control, port, self, port)
+
+    def set_config(self, config: LinkConfig) -> None:
+        """Change the scheme or its settings while the link runs."""
+        self._control.link.set_config(config)
 
     @property
     def statistics(self) -> LinkStatistics:

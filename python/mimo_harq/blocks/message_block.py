@@ -27,7 +27,7 @@ class MessageBlock(gr.basic_block):
         self._ending = False
         self.set_msg_handler(_SYSTEM, self._on_done)
 
-    def add_input(self, name: str, handle: Callable[[Any], None]) -> Any:
+    def guard(self, handle: Callable[[Any], None]) -> Callable[[Any], None]:
         def guarded(message: Any) -> None:
             if self.failure is None:
                 try:
@@ -35,7 +35,10 @@ class MessageBlock(gr.basic_block):
                 except Exception as error:
                     self.fail(error)
 
-        port = pmt.intern(name)
+        return guarded
+
+    def add_input(self, name: str, handle: Callable[[Any], None]) -> Any:
+        port, guarded = pmt.intern(name), self.guard(handle)
         self.message_port_register_in(port)
         # GNU Radio looks the handler up on the block by its name.
         guarded.__name__ = f"_handle_{name}"

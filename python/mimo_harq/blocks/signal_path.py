@@ -12,6 +12,15 @@ TX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5601"
 RX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5602"
 
 
+def antenna_ports(count: int) -> gr.io_signature:
+    return gr.io_signature(count, count, gr.sizeof_gr_complex if count else 0)
+
+
+def connect_ports(graph: gr.hier_block2, count: int, source: object, sink: object) -> None:
+    for port in range(count):
+        graph.connect((source, port), (sink, port))
+
+
 def encoder(config: LinkConfig) -> gr.block:
     """Message port "grants" to "frames": codes the header and each transport block."""
     return _core.make_encoder(config._frame_format())
@@ -22,19 +31,51 @@ def modulator(config: LinkConfig) -> gr.block:
     return _core.make_modulator(config._frame_format())
 
 
-def channel_model(config: LinkConfig, channel: ChannelConfig) -> gr.block:
+def radio_monitor() -> gr.block:
+    """Counts the late bursts and underflows in a USRP sink's "async_msgs": see `counters()`."""
+    return _core.make_radio_monitor()
+
+
+class channel_model(gr.hier_block2):
     """One complex stream per transmit antenna to one per receive antenna."""
-    return _core.make_channel(channel_spec(config, channel))
+
+    def __init__(self, config: LinkConfig, channel: ChannelConfig) -> None:
+        super().__init__(
+            "channel_model", antenna_ports(config.tx_antennas), antenna_ports(config.rx_antennas)
+        )
+        self._config = config
+        self._block = _core.make_channel(channel_spec(config, channel))
+        connect_ports(self, config.tx_antennas, self, self._block)
+        connect_ports(self, config.rx_antennas, self._block, self)
+
+    def set_channel(self, channel: ChannelConfig) -> None:
+        """Take a new SNR and Doppler frequency while the link runs."""
+        self._block.retune(channel_spec(self._config, channel))
 
 
-def demodulator(config: LinkConfig) -> gr.block:
-    """One complex stream per receive antenna to message port "frames"."""
-    return _core.make_demodulator(config._frame_format())
+def demodulator(config: LinkConfig, real_time: bool = False) -> gr.block:
+    """One complex stream per receive antenna to message port "frames".
+
+    In `real_time` it sheds frames rather than fall behind: see `counters()`.
+    """
+    return _core.make_demodulator(config._frame_format(), real_time)
 
 
-def detector(config: LinkConfig, user: int = 0) -> gr.block:
+class detector(gr.hier_block2):
     """Message port "frames" to "detections": detects, combines and decodes."""
-    return _core.make_detector(config._detector_settings(user))
+
+    def __init__(self, config: LinkConfig, user: int = 0) -> None:
+        super().__init__("detector", antenna_ports(0), antenna_ports(0))
+        self._user = user
+        self._block = _core.make_detector(config._detector_settings(user))
+        self.message_port_register_hier_in("frames")
+        self.message_port_register_hier_out("detections")
+        self.msg_connect(self, "frames", self._block, "frames")
+        self.msg_connect(self._block, "detections", self, "detections")
+
+    def set_config(self, config: LinkConfig) -> None:
+        """Change the detector or its settings while the link runs."""
+        self._block.set_settings(config._detector_settings(self._user))
 
 
 def sample_sink(antennas: int, address: str = TX_SAMPLES_ADDRESS, bind: bool = True) -> gr.block:

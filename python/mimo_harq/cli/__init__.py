@@ -2,6 +2,7 @@
 """The `mimo-harq` command."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -15,6 +16,7 @@ from ..flowgraphs.payload import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, curves
+from .setup_commands import doctor, grc
 from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
 
@@ -28,7 +30,7 @@ def _commands() -> None:
     """A MIMO-OFDM link with hybrid ARQ, on GNU Radio."""
 
 
-for _command in (loopback, tx, rx, channel, simulate, reproduce, bench, curves):
+for _command in (loopback, tx, rx, channel, simulate, reproduce, bench, curves, doctor, grc):
     _commands.add_command(_command)
 
 
@@ -59,6 +61,8 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     status, cause = _run()
+    # Lets go of the radios, so that they are closed in good order.
+    gc.collect()
     if cause:
         print("mimo-harq:", " ".join(cause.splitlines()), file=sys.stderr)
     with contextlib.suppress(OSError):

@@ -15,6 +15,7 @@ from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.parsing import Integer, Number
+from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
 from ..flowgraphs.graphs import LinkGraph
 from ..flowgraphs.payload import (
@@ -27,14 +28,20 @@ from ..flowgraphs.payload import (
 )
 from ..flowgraphs.supervision import running
 from ..flowgraphs.transfers import Transfer
+from ..flowgraphs.tunnel import RETURN_ADDRESS, Tunnel
+from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
 from ..link.statistics import LinkStatistics
+from ..recordings.sigmf_files import Recording, open_recording
+from .logs import channel_log_option, log_option, loggers
 from .options import (
     CHANNEL_SETTINGS,
     FEEDBACK_SETTINGS,
     LINK_SETTINGS,
+    RADIO_SETTINGS,
     Decorator,
     Parsed,
+    build,
     configure,
     json_option,
     setting_options,
@@ -71,6 +78,18 @@ _verbose_option = click.option(
 )
 
 
+_tun_option = click.option(
+    "--tun", metavar="NAME", help="Carry the IP packets of this TUN device, in place of a file."
+)
+_return_option = click.option(
+    "--return-address",
+    default=RETURN_ADDRESS,
+    show_default=True,
+    metavar="ADDRESS",
+    help="The transmitter's ZMQ socket for IP packets that go the other way.",
+)
+
+
 def _timeout_option(default: float) -> Decorator:
     about = "Give up after this many seconds without progress; 0 waits for ever."
     kind = Parsed(Number(0, 1e9), "seconds")
@@ -82,7 +101,12 @@ def _address_option(flag: str, default: str, about: str) -> Decorator:
 
 
 def _settings(options: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
-    return configure({"users": len(options.get("input", ())) or 1} | setting_values(options))
+    """`implied` holds what the other options say of the link, where no setting does."""
+    return configure(
+        {"users": len(options.get("input", ())) or 1}
+        | options.get("implied", {})
+        | setting_values(options)
+    )
 
 
 def _open_input(name: str) -> BinaryIO:
@@ -123,13 +147,19 @@ def _outputs(options: dict[str, Any], count: int) -> Iterator[list[Output]]:
 
 @contextlib.contextmanager
 def _transfer(options: dict[str, Any], total: int | None) -> Iterator[Transfer]:
-    with progress_bar(total) as bar:
+    link, channel = _settings(options)
+    radio = RadioConfig() if options.get("replay") else build(RadioConfig, setting_values(options))
+    if not radio.device and (radio.freq or radio.rx_device):
+        raise click.UsageError("name the radio with --device, such as --device type=b200")
+    with progress_bar(total) as bar, loggers(options, link) as followers:
 
         def show(payload_bytes: int, statistics: LinkStatistics) -> None:
             note = f"{payload_bytes / 1e6:.2f} MB, {statistics.retransmissions} retransmissions"
             bar.show(statistics.frames if options.get("frames") else payload_bytes, note)
 
-        yield Transfer(*_settings(options), options["timeout"], show)
+        # A tunnel outlives its peer.
+        watcher = Watcher(0 if options.get("tun") else options["timeout"], show)
+        yield Transfer(link, channel, watcher, radio, followers)
 
 
 def _report(result: RunResult, options: dict[str, Any]) -> None:
@@ -147,9 +177,11 @@ def _report(result: RunResult, options: dict[str, Any]) -> None:
 @_frames_option
 @_timeout_option(10)
 @json_option
-@setting_options(CHANNEL_SETTINGS + LINK_SETTINGS)
+@log_option
+@channel_log_option
+@setting_options(CHANNEL_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS)
 def loopback(**options: Any) -> None:
-    """Run the whole link: both ends and a channel, with samples and feedback over ZMQ."""
+    """Run the whole link: both ends and a channel, over ZMQ or through a USRP."""
     link, channel = _settings(options)
     sources, total = _sources(options, link, channel.seed)
     if options["frames"] and options["output"]:
@@ -175,11 +207,21 @@ def loopback(**options: Any) -> None:
 @_timeout_option(60)
 @_verbose_option
 @json_option
-@setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
+@_tun_option
+@_return_option
+@log_option
+@setting_options(
+    [n for n in FEEDBACK_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS if not n.startswith("rx_")]
+)
 def tx(**options: Any) -> None:
     """Run the transmitter."""
     link, channel = _settings(options)
-    sources, total = _sources(options, link, channel.seed)
+    if not options["tun"]:
+        sources, total = _sources(options, link, channel.seed)
+    elif options["input"] or options["frames"] or link.users > 1:
+        raise click.UsageError("--tun serves one user, in place of --input or --frames")
+    else:
+        sources, total = [Tunnel(options["tun"]).start_sending(options["return_address"])], None
     with _transfer(options, total) as transfer:
         result = transfer.send(
             sources, options["frames"], options["samples_out"], options["feedback"]
@@ -197,15 +239,47 @@ def tx(**options: Any) -> None:
 @_timeout_option(60)
 @_verbose_option
 @json_option
-@setting_options(FEEDBACK_SETTINGS + LINK_SETTINGS)
+@click.option("--record", type=Path, metavar="NAME", help="Save all antennas' samples as SigMF.")
+@click.option(
+    "--replay",
+    type=Path,
+    multiple=True,
+    metavar="FILE",
+    help="Decode a SigMF recording or raw complex floats: one file, or one for each antenna.",
+)
+@_tun_option
+@_return_option
+@log_option
+@channel_log_option
+@setting_options(
+    [
+        n
+        for n in CHANNEL_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS
+        if n not in ("tx_port", "rx_device")
+    ]
+)
 def rx(**options: Any) -> None:
-    """Run the receiver."""
+    """Run the receiver. Of the channel's settings, a virtual USRP takes all, ZMQ the feedback's."""
+    samples: str | Recording = options["samples_in"]
+    if options["replay"]:
+        if options["record"] or options["device"]:
+            raise click.UsageError("--replay goes with neither --record nor --device")
+        samples = open_recording(options["replay"])
+        options["implied"] = samples.settings
+    if options["tun"] and options["output"]:
+        raise click.UsageError("give either --tun or --output")
     with _outputs(options, 1) as outputs, _transfer(options, None) as transfer:
+        output = outputs[0] if outputs else None
+        if options["tun"]:
+            output = Tunnel(options["tun"])
+            output.start_returning(options["return_address"])
         result = transfer.receive(
-            outputs[0] if outputs else None,
+            output,
             options["user"],
-            options["samples_in"],
+            samples,
             options["feedback"],
+            options["record"],
+            whole=not options["tun"],
         )
     _report(result, options)
 
@@ -216,7 +290,7 @@ def rx(**options: Any) -> None:
 @_verbose_option
 @setting_options(
     [name for name in CHANNEL_SETTINGS if name not in FEEDBACK_SETTINGS]
-    + ["seed", "antennas", "rate", "amplitude", "fft_size", "cyclic_prefix", "symbols"]
+    + ["seed", "antennas", "rate", "amplitude", "fft_size", "cyclic_prefix", "symbols", "guard"]
 )
 def channel(**options: Any) -> None:
     """Run a simulated channel between tx and rx, until the transmitter finishes."""

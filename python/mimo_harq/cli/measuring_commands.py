@@ -8,7 +8,7 @@ import click
 
 from .. import _core
 from ..benchmarks import chains, kernels
-from ..config.parsing import Integer
+from ..config.parsing import Integer, Number
 from ..flowgraphs.payload import output_file
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
 from .options import Parsed, json_option, seed_option
@@ -17,8 +17,13 @@ from .terminal import console, new_table, print_json, progress_bar
 
 @click.command()
 @click.option("--quick", is_flag=True, help="Fewer rounds, and rougher figures.")
+@click.option(
+    "--real-time",
+    type=Parsed(Number(0.1, 1e5), "seconds"),
+    help="Instead, run the link on the virtual USRP for this long.",
+)
 @json_option
-def bench(quick: bool, as_json: bool) -> None:
+def bench(quick: bool, real_time: float | None, as_json: bool) -> None:
     """Measure speed on this machine, beside IT++ where it is installed."""
     rounds = 3 if quick else 21
     measurements = itertools.chain(
@@ -31,7 +36,7 @@ def bench(quick: bool, as_json: bool) -> None:
         kernels.detection(rounds),
     )
     table = new_table(f"Work ({_core.simd_target()})", "Result", "Against")
-    for measurement in measurements:
+    for measurement in chains.real_time(real_time) if real_time else measurements:
         name, value, unit, peer, ratio = measurement
         if as_json:
             print_json(measurement._asdict() | {"instruction_set": _core.simd_target()})

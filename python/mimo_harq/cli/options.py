@@ -12,23 +12,24 @@ from ..config.channel import ChannelConfig
 from ..config.file import read_settings
 from ..config.link import LinkConfig
 from ..config.parsing import Integer
+from ..config.radio import RadioConfig
 from ..schemes.registry import find_scheme
 from ..simulation.runs import Method
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
-Settings = TypeVar("Settings", LinkConfig, ChannelConfig, Method)
+Settings = TypeVar("Settings", LinkConfig, ChannelConfig, Method, RadioConfig)
 
 _FIELDS = {
     field.name: field
-    for kind in (LinkConfig, ChannelConfig, Method)
+    for kind in (LinkConfig, ChannelConfig, Method, RadioConfig)
     for field in dataclasses.fields(kind)
 }
 
-LINK_SETTINGS, CHANNEL_SETTINGS, METHOD_SETTINGS = (
+LINK_SETTINGS, CHANNEL_SETTINGS, METHOD_SETTINGS, RADIO_SETTINGS = (
     tuple(field.name for field in dataclasses.fields(kind))
-    for kind in (LinkConfig, ChannelConfig, Method)
+    for kind in (LinkConfig, ChannelConfig, Method, RadioConfig)
 )
 FEEDBACK_SETTINGS = ("feedback_loss", "feedback_ber", "sinr_noise", "seed")
 
@@ -50,7 +51,11 @@ class Parsed(click.ParamType):
 def _option(field: dataclasses.Field[Any]) -> Decorator:
     flag = field.name.replace("_", "-")
     default = f"{field.default:.10g}" if isinstance(field.default, float) else field.default
-    about = f"{field.metadata['about']}  [default: {default}]"
+    about = (
+        f"{field.metadata['about']}  [default: {default}]"
+        if default != ""
+        else field.metadata["about"]
+    )
     if isinstance(field.default, bool):
         return click.option(f"--{flag}/--no-{flag}", default=None, help=about)
     kind = Parsed(field.metadata["parse"], "name" if isinstance(field.default, str) else "number")

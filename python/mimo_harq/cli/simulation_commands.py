@@ -16,9 +16,10 @@ from ..papers.lab import Lab
 from ..simulation import output
 from ..simulation.checkpoint import Checkpoint
 from ..simulation.results import SimulationResult
-from ..simulation.runs import Method
+from ..simulation.runs import Method, measure_run
 from ..simulation.sweep import Sweeper, sweep_points
 from ..simulation.workers import worker_pool
+from .logs import channel_log_option, log_option, loggers
 from .options import (
     CHANNEL_SETTINGS,
     LINK_SETTINGS,
@@ -91,6 +92,8 @@ def _row(result: SimulationResult) -> list[str]:
 @click.option("--jsonl", type=Path, metavar="FILE", help="Write the results as JSON Lines.")
 @click.option("--csv", type=Path, metavar="FILE", help="Write the results as CSV.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw them: .png, .svg or .pdf.")
+@log_option
+@channel_log_option
 @_worker_options
 @json_option
 @setting_options(
@@ -107,6 +110,13 @@ def simulate(**options: Any) -> None:
     )
     if image_format:
         output.new_figure()
+    if options["log"] or options["save_channel"]:
+        if len(points) > 1:
+            raise click.UsageError(
+                "--log and --save-channel follow one run: give one SNR and one scheme"
+            )
+        with loggers(options, points[0].link) as followers:
+            measure_run(points[0].run(0, points[0].method.errors), followers)
     with contextlib.ExitStack() as stack:
         # Opened first, so that a bad path does not cost the sweep.
         files: dict[str, Output] = {

@@ -93,6 +93,8 @@ def print_summary(result: RunResult, stderr: bool) -> None:
         table.add_row(str(layer), *counts, stream.usual_mcs or "-")
     show(table)
     show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
+    if result.radio:
+        show("Radio: " + ", ".join(f"{name} {value:g}" for name, value in result.radio.items()))
     for index, user in enumerate(result.users):
         if len(result.users) > 1:
             show(f"User {index}: {user.payload_bytes:,} bytes")

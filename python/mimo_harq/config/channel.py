@@ -4,10 +4,11 @@
 import hashlib
 from dataclasses import dataclass, replace
 
+from .. import _core
 from .parsing import Integer, Number, OneOf, name_or_file
 from .settings import parse_fields, setting
 
-CHANNELS = ("awgn", "rayleigh", "epa", "eva", "etu")
+CHANNELS = tuple(_core.channel_names())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,10 @@ class ChannelConfig:
 
     def __post_init__(self) -> None:
         parse_fields(self)
+
+    @property
+    def is_measured(self) -> bool:
+        return self.channel not in CHANNELS
 
     def independent(self, index: int) -> "ChannelConfig":
         """The same channel with fading and noise of its own, such as another user's. 0 is this."""

@@ -17,11 +17,12 @@ _MARKED_ENCODINGS = (
 )
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int) -> str:
+    """As editors on any system save it."""
     with path.open("rb") as file:
-        raw = file.read(_MAX_BYTES + 1)
-    if len(raw) > _MAX_BYTES:
-        raise ValueError("it is larger than 1 MiB")
+        raw = file.read(max_bytes + 1)
+    if len(raw) > max_bytes:
+        raise ValueError(f"it is larger than {max_bytes >> 20} MiB")
     marked = (name for marks, name in _MARKED_ENCODINGS if raw.startswith(marks))
     try:
         text = raw.decode(next(marked, "utf-8-sig"))
@@ -37,7 +38,7 @@ def read_settings(path: Path, known: Collection[str]) -> dict[str, Any]:
     """The file's values by setting name. Keys may be in any letter case, with - or _."""
     settings: dict[str, Any] = {}
     try:
-        for key, value in tomllib.loads(_read_text(path)).items():
+        for key, value in tomllib.loads(read_text(path, _MAX_BYTES)).items():
             name = key.lower().replace("-", "_")
             if isinstance(value, dict):
                 raise ValueError(f"[{key}] is a table; write every setting at the top level")

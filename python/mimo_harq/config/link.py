@@ -13,6 +13,19 @@ from .settings import parse_fields, scheme_setting, setting, waveform_setting
 MAX_LAYERS = 4
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
 _LTE_SPACING_HZ = 15e3
+_FIXED_WHILE_RUNNING = (
+    *(
+        "antennas",
+        "rate",
+        "users",
+        "acknowledged",
+        "feedback_delay",
+        "processes",
+        "amplitude",
+        "guard",
+    ),
+    *("fft_size", "cyclic_prefix", "symbols", "pilot_spacing", "pilot_symbols", "header_elements"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +60,9 @@ class LinkConfig:
     processes: int = setting(
         0, Integer(0, 64), "Of each HARQ entity; 0 follows the feedback delay."
     )
+    lead: float = setting(
+        4.0, Number(0.5, 200), "On a radio, how long before its time a frame is planned, in ms."
+    )
     users: int = setting(1, Integer(1, 16), "Receivers, each with its own data and feedback.")
     user_scheduling: str = setting(
         "round-robin",
@@ -78,7 +94,9 @@ class LinkConfig:
         False, boolean, "SIC also cancels blocks that fail their CRC, as Zheng et al. do."
     )
     fft_size: int = waveform_setting(
-        0, Integer(0, 2048), "0 takes the one nearest 15 kHz subcarriers."
+        0,
+        Integer(0, 2048),
+        "0 gives about 15 kHz subcarriers; a smaller one widens them, against phase noise.",
     )
     cyclic_prefix: int = waveform_setting(
         0, Integer(0, 512), "In samples; 0 takes LTE's normal prefix."
@@ -92,6 +110,9 @@ class LinkConfig:
     )
     header_elements: int = waveform_setting(
         0, Integer(0, 12000), "Resource elements of the header; 0 suits the bandwidth."
+    )
+    guard: int = waveform_setting(
+        0, Integer(0, 4096), "Samples of silence between frames, at least."
     )
     amplitude: float = waveform_setting(
         0.25, Number(1e-3, 1), "The level of a subcarrier; 1 would clip."
@@ -136,6 +157,11 @@ class LinkConfig:
         """Without what is cached, which cannot all be pickled."""
         return asdict(self)
 
+    def _require_same_link(self, other: "LinkConfig") -> None:
+        for name in _FIXED_WHILE_RUNNING:
+            if getattr(self, name) != getattr(other, name):
+                raise ValueError(f"{name} cannot change while the link runs")
+
     def _frame_format(self) -> _core.FrameFormat:
         fft_size = self.fft_size or min(
             _FFT_SIZES, key=lambda size: abs(math.log(size * _LTE_SPACING_HZ / self.rate))
@@ -152,6 +178,7 @@ class LinkConfig:
             pilot_symbols=self.pilot_symbols,
             header_elements=self.header_elements or usual_header,
             amplitude=self.amplitude,
+            guard_samples=self.guard,
         )
 
     def _detector_settings(self, user: int = 0) -> _core.DetectorSettings:

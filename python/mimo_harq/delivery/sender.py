@@ -11,8 +11,9 @@ from .sources import PduSource
 
 Range = tuple[int, int]
 
-_READ_AHEAD_BYTES = 1 << 18
-"""More than the largest frame carries, so that a scheme can tell a full queue from a short one."""
+_LEAST_READ_AHEAD_BYTES = 1 << 13
+_READ_AHEAD_BLOCKS = 8
+"""More than a frame carries, so that a scheme can tell a full queue from a short one."""
 
 
 class DeliverySender:
@@ -32,6 +33,7 @@ class DeliverySender:
         self._record_starts: list[int] = []
         self._end_record: int | None = None
         self._serial = 0
+        self._read_ahead_bytes = _LEAST_READ_AHEAD_BYTES
         self._digest = hashlib.sha256()
         self._in_harq: dict[int, list[Range]] = {}
         self._released: list[tuple[int, int, int]] = []
@@ -77,6 +79,8 @@ class DeliverySender:
 
     def take(self, process: int, size: int) -> bytes:
         """Fill a transport block of `size` bytes, which `process` holds until release()."""
+        self._read_ahead_bytes = max(self._read_ahead_bytes, _READ_AHEAD_BLOCKS * size)
+        self._read_ahead()
         ranges = self._in_harq[process] = []
         room = size - wire.BLOCK_HEADER_BYTES - wire.CHUNK_HEADER_BYTES
         while room > 0 and (taken := self._next_range(room)):
@@ -115,7 +119,7 @@ class DeliverySender:
         self._released = waiting
 
     def _read_ahead(self) -> None:
-        limit = min(self._next_new - self._confirmed + _READ_AHEAD_BYTES, wire.WINDOW_BYTES)
+        limit = min(self._next_new - self._confirmed + self._read_ahead_bytes, wire.WINDOW_BYTES)
         while self._end_record is None and len(self._stream) < limit:
             pdu = self._source.pull()
             if pdu is None:

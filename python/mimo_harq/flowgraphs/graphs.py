@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The parts of a link, joined by ZMQ, in a flowgraph."""
+"""The parts of a link, in a flowgraph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
-from ..blocks.ends import connect_ports, wire_receiver, wire_transmitter
+from .. import _core
+from ..blocks.ends import wire_receiver, wire_transmitter
 from ..blocks.feedback import feedback_sink, feedback_source
 from ..blocks.harq_receiver import ReceiveControl
-from ..blocks.harq_transmitter import TransmitControl
-from ..blocks.signal_path import channel_model, sample_sink, sample_source
+from ..blocks.signal_path import channel_model, connect_ports, sample_sink, sample_source
+from ..blocks.transmit_control import TransmitControl
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from .payload import Output
@@ -18,10 +21,17 @@ from .payload import Output
 class LinkGraph(gr.top_block):
     """Any of the parts. It keeps the Python blocks alive, which GNU Radio does not."""
 
-    def __init__(self, name: str, link: LinkConfig) -> None:
+    def __init__(self, name: str, link: LinkConfig, real_time: bool = False) -> None:
         super().__init__(name)
+        self.gaps: Callable[[], list[int]] = list
+        """Where the receiver's samples were interrupted."""
         self._link = link
+        self._real_time = real_time
         self._kept: list[object] = []
+        self._counting: list[Any] = []
+
+    def counters(self) -> dict[str, int]:
+        return {name: count for block in self._counting for name, count in block.counters().items()}
 
     def add_transmitter(
         self, control: TransmitControl, feedback_address: str, faults: ChannelConfig | None
@@ -29,23 +39,27 @@ class LinkGraph(gr.top_block):
         """The block that gives the samples, and the feedback address in use."""
         control.log_failure = False
         feedback = feedback_source(feedback_address, faults=faults)
+        samples = wire_transmitter(self, self._link, control, feedback)
         self._kept += control, feedback
-        return wire_transmitter(self, self._link, control, feedback), feedback.endpoint()
+        self._counting.append(samples)
+        return samples, feedback.endpoint()
 
     def add_receiver(
         self,
         samples: gr.block,
         user: int,
         output: Output,
-        feedback_address: str,
+        feedback_address: str | None,
         faults: ChannelConfig,
     ) -> ReceiveControl:
         control = ReceiveControl(self._link, user, output.write)
         control.log_failure = False
-        feedback = feedback_sink(feedback_address, faults=faults)
-        self._kept += control, feedback
-        demodulator = wire_receiver(self, self._link, control, feedback, user)
+        feedback = feedback_sink(feedback_address, faults=faults) if feedback_address else None
+        demodulator, _ = wire_receiver(self, self._link, control, feedback, user, self._real_time)
         connect_ports(self, self._link.rx_antennas, samples, demodulator)
+        self._kept += control, feedback, samples
+        self._counting.append(demodulator)
+        self.gaps = demodulator.gaps
         return control
 
     def add_channel(self, samples: gr.block, channel: ChannelConfig) -> gr.block:
@@ -59,6 +73,18 @@ class LinkGraph(gr.top_block):
         for sink in sinks:
             connect_ports(self, antennas, samples, sink)
         return [sink.endpoint() for sink in sinks]
+
+    def radiate(self, samples: gr.block, usrp_sink: gr.block) -> None:
+        monitor = _core.make_radio_monitor()
+        connect_ports(self, self._link.tx_antennas, samples, usrp_sink)
+        self.msg_connect(usrp_sink, "async_msgs", monitor, "async_msgs")
+        self._counting.append(monitor)
+
+    def record(self, samples: gr.block, path: Path) -> None:
+        antennas = self._link.rx_antennas
+        interleaved = blocks.streams_to_vector(gr.sizeof_gr_complex, antennas)
+        connect_ports(self, antennas, samples, interleaved)
+        self.connect(interleaved, blocks.file_sink(antennas * gr.sizeof_gr_complex, str(path)))
 
     def relay(self, channel: ChannelConfig, input_address: str, output_address: str) -> None:
         faded = self.add_channel(sample_source(self._link.tx_antennas, input_address), channel)

@@ -1,75 +1,82 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A transfer from start to end: as a loopback, or as one end of a link."""
 
+import statistics
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from ..blocks.harq_receiver import ReceiveControl
-from ..blocks.harq_transmitter import TransmitControl, new_epoch, transmit_control
+from ..blocks.harq_transmitter import new_epoch, transmit_control
+from ..blocks.paced_control import PacedControl
 from ..blocks.signal_path import sample_source
+from ..blocks.transmit_control import REPORT_TIMEOUT_S, TransmitControl
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from ..config.radio import RadioConfig
 from ..delivery.receiver import DeliveryReceiver
 from ..delivery.sources import PduSource
+from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult
-from ..link.statistics import LinkStatistics
-from ..link.transmitter import seeded_epoch
+from ..link.transmitter import LinkTransmitter, seeded_epoch
+from ..recordings.sigmf_files import Recording, metadata, sigmf_paths
 from .graphs import LinkGraph
-from .payload import Output, TransferError
-from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure, running
+from .payload import Output, TransferError, output_file
+from .replay import Replay
+from .supervision import raise_failure, running
+from .usrp import Usrps
+from .watching import Watcher
 
 ANY_LOCAL_PORT = "tcp://127.0.0.1:*"
 _DRAIN_S = 1.0
-_LINGER_S = 3.0
-"""A finished receiver goes on answering until it has heard nothing for this long."""
 
 
 @dataclass(frozen=True)
 class Transfer:
     link: LinkConfig
     channel: ChannelConfig
-    timeout_s: float
-    """Give up after this long without progress; 0 never does."""
-    on_progress: Callable[[int, LinkStatistics], None] = lambda payload_bytes, statistics: None
+    watcher: Watcher
+    radio: RadioConfig = field(default_factory=RadioConfig)
+    """With a device, the link runs in real time on it. Without, in lock-step over ZMQ."""
+    loggers: Sequence[Callable[[LinkTransmitter | LinkReceiver], None]] = ()
+    """Each is given each end before it starts."""
 
     def loopback(
         self, sources: Sequence[PduSource], outputs: Sequence[Output], frames: int | None
     ) -> RunResult:
-        graph = LinkGraph("loopback", self.link)
-        control, receivers = self._wire_loopback(graph, sources, outputs, frames)
+        graph, usrps = self._new_graph("loopback")
+        # Nothing between the two ends can get lost, so a timeout could only disturb the seed.
+        epoch = new_epoch() if usrps else seeded_epoch(self.channel.seed)
+        control, samples, feedback = self._add_sender(
+            graph, usrps, sources, frames, epoch, ANY_LOCAL_PORT, None
+        )
+        heard, antennas, receivers = usrps and usrps.source(), self.link.rx_antennas, []
+        for user, output in enumerate(outputs):
+            channel = self.channel.independent(user)
+            if not usrps:
+                [address] = graph.send(
+                    graph.add_channel(samples, channel), antennas, [ANY_LOCAL_PORT]
+                )
+                heard = sample_source(antennas, address)
+            receivers.append(
+                self._logged(graph.add_receiver(heard, user, output, feedback, channel))
+            )
         with running(graph):
             started = time.perf_counter()
-            self._watch_sender(control, frames, receivers)
+            self.watcher.follow_sender(control, receivers)
             wall_time_s = time.perf_counter() - started
         raise_failure(*receivers)
         result = RunResult(self.link, self.channel, control.link.statistics, [], wall_time_s)
+        result.radio = _radio_counters(graph, control) if usrps else None
         for sender, receiver, output in zip(control.link.users, receivers, outputs, strict=True):
             result.users.append(
                 _received(receiver.link.delivery, output if frames is None else None)
             )
             result.users[-1].sent_sha256 = sender.delivery.sha256 if frames is None else None
         return result
-
-    def _wire_loopback(
-        self,
-        graph: LinkGraph,
-        sources: Sequence[PduSource],
-        outputs: Sequence[Output],
-        frames: int | None,
-    ) -> tuple[TransmitControl, list[ReceiveControl]]:
-        # Nothing between the two ends can get lost, so a timeout could only disturb the seed.
-        control = transmit_control(
-            self.link, sources, seeded_epoch(self.channel.seed), frames, timeout_s=None
-        )
-        samples, feedback_address = graph.add_transmitter(control, ANY_LOCAL_PORT, None)
-        antennas, receivers = self.link.rx_antennas, []
-        for user, output in enumerate(outputs):
-            channel = self.channel.independent(user)
-            [address] = graph.send(graph.add_channel(samples, channel), antennas, [ANY_LOCAL_PORT])
-            heard = sample_source(antennas, address)
-            receivers.append(graph.add_receiver(heard, user, output, feedback_address, channel))
-        return control, receivers
 
     def send(
         self,
@@ -78,10 +85,14 @@ class Transfer:
         samples_addresses: Sequence[str],
         feedback_address: str,
     ) -> RunResult:
-        graph = LinkGraph("transmitter", self.link)
-        control = self._wire_sender(graph, sources, frames, samples_addresses, feedback_address)
+        graph, usrps = self._new_graph("transmitter")
+        control, samples, _ = self._add_sender(
+            graph, usrps, sources, frames, new_epoch(), feedback_address, self.channel
+        )
+        if not usrps:
+            graph.send(samples, self.link.tx_antennas, samples_addresses)
         with running(graph) as ended:
-            self._watch_sender(control, frames, [])
+            self.watcher.follow_sender(control, [])
             # Lets the end of the sample stream reach the peer.
             ended.wait(_DRAIN_S)
         users = [
@@ -91,93 +102,104 @@ class Transfer:
             )
             for user in control.link.users
         ]
-        return RunResult(self.link, None, control.link.statistics, users)
-
-    def _wire_sender(
-        self,
-        graph: LinkGraph,
-        sources: Sequence[PduSource],
-        frames: int | None,
-        samples_addresses: Sequence[str],
-        feedback_address: str,
-    ) -> TransmitControl:
-        control = transmit_control(self.link, sources, new_epoch(), frames)
-        samples, _ = graph.add_transmitter(control, feedback_address, self.channel)
-        graph.send(samples, self.link.tx_antennas, samples_addresses)
-        return control
+        radio = _radio_counters(graph, control) if usrps else None
+        return RunResult(self.link, None, control.link.statistics, users, radio=radio)
 
     def receive(
-        self, output: Output | None, user: int, samples_address: str, feedback_address: str
+        self,
+        output: Output | None,
+        user: int,
+        samples: str | Recording,
+        feedback_address: str,
+        record: Path | None = None,
+        whole: bool = True,
     ) -> RunResult:
-        """Without an output, a stream that stops short of its end is no failure."""
-        graph, sink = LinkGraph("receiver", self.link), output or Output()
-        control = graph.add_receiver(
-            self._samples(graph, samples_address), user, sink, feedback_address, self.channel
+        """With `whole`, an output must get one whole stream."""
+        (graph, usrps), sink, antennas = (
+            self._new_graph("receiver"),
+            output or Output(),
+            self.link.rx_antennas,
         )
+        if isinstance(samples, Recording):
+            source, feedback = Replay(samples, antennas), None
+        else:
+            source = usrps.source() if usrps else sample_source(antennas, samples)
+            feedback = feedback_address
+        control = self._logged(graph.add_receiver(source, user, sink, feedback, self.channel))
         # A restarted transmitter's bytes must stay out of the file.
-        control.first_stream_only = output is not None
+        whole = control.first_stream_only = whole and output is not None
         link, first_stream = control.link, control.link.delivery
-        with running(graph):
-            self._watch_receiver(control)
+        with self._recording(graph, source, record), running(graph):
+            self.watcher.follow_receiver(control)
         raise_failure(control)
-        delivery = first_stream if output else link.delivery
-        if output and link.restarts and not delivery.ended:
+        delivery = first_stream if whole else link.delivery
+        if whole and link.restarts and not delivery.ended:
             raise TransferError("the transmitter started again in the middle of the transfer")
         if not link.statistics.frames:
-            raise TransferError(self._silence_cause(link.statistics))
-        users = [_received(delivery, sink if output or delivery.ended else None)]
-        return RunResult(self.link, None, link.statistics, users, measured_snr_db=link.snr_db)
+            raise TransferError(self.watcher.silence_cause(link.statistics))
+        users = [_received(delivery, sink if whole or delivery.ended else None)]
+        radio = _radio_counters(graph, None) if usrps else None
+        return RunResult(
+            self.link, None, link.statistics, users, measured_snr_db=link.snr_db, radio=radio
+        )
 
-    def _samples(self, graph: LinkGraph, address: str) -> object:
-        return sample_source(self.link.rx_antennas, address)
+    def _new_graph(self, name: str) -> tuple[LinkGraph, Usrps | None]:
+        usrps = Usrps(self.link, self.channel, self.radio) if self.radio.device else None
+        return LinkGraph(name, self.link, real_time=bool(usrps)), usrps
 
-    def _watch_receiver(self, control: ReceiveControl) -> None:
-        link = control.link
-        silence, linger = StallWatch(self.timeout_s), StallWatch(_LINGER_S)
-        while not control.stopped.wait(WATCH_INTERVAL_S):
-            self.on_progress(link.delivery.delivered_bytes, link.statistics)
-            if control.first_stream_only and link.restarts:
-                return
-            if link.delivery.ended:
-                if linger.stalled(link.statistics.frames):
-                    return
-            elif silence.stalled(link.statistics.frames):
-                raise TransferError(self._silence_cause(link.statistics))
+    def _add_sender(
+        self,
+        graph: LinkGraph,
+        usrps: Usrps | None,
+        sources: Sequence[PduSource],
+        frames: int | None,
+        epoch: int,
+        feedback_address: str,
+        faults: ChannelConfig | None,
+    ) -> tuple[TransmitControl, Any, str]:
+        """Without `faults` it is part of a loopback. Also gives the samples and the address."""
+        sink: Any = usrps and usrps.sink()
+        clock = (lambda: sink.get_time_now().get_real_secs()) if sink else None
+        timeout_s = REPORT_TIMEOUT_S if faults else None
+        control = transmit_control(self.link, sources, epoch, frames, timeout_s, clock)
+        for logger in self.loggers:
+            logger(control.link)
+        samples, feedback = graph.add_transmitter(control, feedback_address, faults)
+        if sink:
+            graph.radiate(samples, sink)
+        return control, samples, feedback
 
-    def _watch_sender(
-        self, control: TransmitControl, frames: int | None, receivers: Sequence[ReceiveControl]
-    ) -> None:
-        link = control.link
-        watch = StallWatch(self.timeout_s)
-        while not control.stopped.wait(WATCH_INTERVAL_S):
-            raise_failure(*receivers)
-            self.on_progress(link.confirmed_bytes, link.statistics)
-            if frames is not None:
-                sign: float = link.messages_read
-            else:
-                sign = time.monotonic() if link.idle else link.confirmed_bytes
-            if watch.stalled(sign):
-                raise TransferError(self._stall_cause(control))
-        raise_failure(control)
+    def _logged(self, control: ReceiveControl) -> ReceiveControl:
+        for logger in self.loggers:
+            logger(control.link)
+        return control
 
-    def _stall_cause(self, control: TransmitControl) -> str:
-        statistics = control.link.statistics
-        if not control.link.messages_read:
-            cause = "no receiver answered; check that it runs, and the addresses"
-        elif 2 * statistics.missed_frames > statistics.frames:
-            cause = "the receiver finds no frames; check the SNR, and that the ends are set alike"
-        elif 2 * statistics.lost_reports > statistics.frames:
-            cause = "the receiver's reports do not arrive"
-        else:
-            cause = "the receiver has stopped, or the SNR is too low for any data"
-        return f"nothing got through for {self.timeout_s:g} s: {cause}"
+    @contextmanager
+    def _recording(self, graph: LinkGraph, source: Any, name: Path | None) -> Iterator[None]:
+        """The recording is kept however the run ends: a failed one is the most wanted."""
+        if name is None:
+            yield
+            return
+        meta, data = sigmf_paths(name)
+        with output_file(meta) as description:
+            data.open("wb").close()
+            graph.record(source, data)
+            try:
+                yield
+            finally:
+                description.write(metadata(self.link, graph.gaps(), self.radio.freq))
+                description.commit()
 
-    def _silence_cause(self, statistics: LinkStatistics) -> str:
-        if statistics.frames:
-            return f"the transmitter has not been heard for {self.timeout_s:g} s"
-        if statistics.missed_frames:
-            return "samples came but held no frame; check the SNR, and that the ends are set alike"
-        return "no samples came; check that the transmitter and the channel run, and the addresses"
+
+def _radio_counters(graph: LinkGraph, control: TransmitControl | None) -> dict[str, float]:
+    counters: dict[str, float] = dict(graph.counters())
+    if isinstance(control, PacedControl):
+        counters["skipped_slots"] = control.skipped_slots
+        counters["processes"] = max(user.most_processes for user in control.link.users)
+        if trips := control.link.round_trips:
+            slots = statistics.median(trips.elements())
+            counters["median_round_trip_s"] = slots * control.link.config.frame_duration_s
+    return counters
 
 
 def _received(delivery: DeliveryReceiver, output: Output | None) -> UserResult:

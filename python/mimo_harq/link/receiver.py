@@ -2,6 +2,7 @@
 """The receiving end's control: detections in, PDUs and feedback out."""
 
 import secrets
+from collections.abc import Callable
 
 from .. import _core
 from ..config.link import LinkConfig
@@ -15,9 +16,10 @@ class LinkReceiver:
     """Its statistics are its own view: it cannot count a transmission whose header it missed."""
 
     def __init__(self, config: LinkConfig, user: int = 0) -> None:
-        self._user = user
+        self.user = user
         self.delivery = DeliveryReceiver()
         self.statistics = LinkStatistics()
+        self.observers: list[Callable[[_core.Detection], None]] = []
         self.restarts = 0
         """How often the transmitter has started afresh. Each time, `delivery` does too."""
         self.snr_db: float | None = None
@@ -31,6 +33,8 @@ class LinkReceiver:
     def process(self, detection: _core.Detection) -> tuple[list[bytes], bytes]:
         """The PDUs that a frame completes, and the feedback message about it."""
         self._serial += 1
+        for observe in self.observers:
+            observe(detection)
         if not detection.heard:
             self.statistics.missed_frames += 1
             return [], self._message(wire.Kind.SILENCE, None)
@@ -39,7 +43,7 @@ class LinkReceiver:
         self.snr_db = detection.snr_db
         self.statistics.frames += 1
         self.statistics.data_elements += self._config.data_elements(len(sinr_db))
-        report = Report(detection.frame, detection.epoch, self._user, post_sinr_db=sinr_db)
+        report = Report(detection.frame, detection.epoch, self.user, post_sinr_db=sinr_db)
         report.layer_order = tuple(detection.layer_order)
         pdus = []
         for process, sequence, layer, decoded, payload in detection.outcomes:
@@ -51,7 +55,7 @@ class LinkReceiver:
         return pdus, self._message(wire.Kind.REPORT, report)
 
     def _message(self, kind: wire.Kind, report: Report | None) -> bytes:
-        return wire.pack(wire.Feedback(kind, self._user, self._session, self._serial, report))
+        return wire.pack(wire.Feedback(kind, self.user, self._session, self._serial, report))
 
     def _enter_epoch(self, epoch: int) -> None:
         if self._epoch not in (None, epoch):

@@ -29,6 +29,8 @@ class RunResult:
     users: list[UserResult]
     wall_time_s: float | None = None
     measured_snr_db: float | None = None
+    radio: dict[str, float] | None = None
+    """The counters of a run in real time."""
 
     @property
     def payload_bytes(self) -> int:
@@ -70,6 +72,7 @@ class RunResult:
             "missed_frames": statistics.missed_frames,
             "lost_reports": statistics.lost_reports,
             "realtime_factor": self.realtime_factor,
+            "radio": self.radio,
             "users": list(map(asdict, self.users)),
             "streams": [
                 {

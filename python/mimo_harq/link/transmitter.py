@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitting end's control: feedback in, grants out."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 
 from ..config.link import LinkConfig
 from ..delivery.sources import PduSource
 from ..feedback import wire
 from ..records import Grant
+from ..schemes.registry import find_scheme
 from ..schemes.user_scheduling import UserScheduler
 from .statistics import LinkStatistics
 from .user_link import UserLink
@@ -35,7 +37,8 @@ class LinkTransmitter:
     ) -> None:
         self.statistics = LinkStatistics()
         self.messages_read = 0
-        self._config = config
+        self.observers: list[Callable[[Grant], None]] = []
+        self.config = config
         self.users = [
             UserLink(
                 config, user, source, config.processes or self._usual_processes(), self.statistics
@@ -43,19 +46,20 @@ class LinkTransmitter:
             for user, source in enumerate(sources)
         ]
         self._epoch = epoch
-        self._frame_limit = frame_limit
+        self.frame_limit = frame_limit
         self._scheduler = UserScheduler(config.user_scheduling, len(sources))
         self._next_frame = 0
         self._must_send = False
+        self._new_configs: deque[LinkConfig] = deque(maxlen=1)
 
     def _usual_processes(self) -> int:
-        return self._config.feedback_delay
+        return self.config.feedback_delay
 
     @property
     def finished(self) -> bool:
-        if self._frame_limit is not None:
+        if self.frame_limit is not None:
             unanswered = max(len(user.in_flight) for user in self.users)
-            return self._next_frame - unanswered >= self._frame_limit
+            return self._next_frame - unanswered >= self.frame_limit
         return all(user.delivery.finished for user in self.users)
 
     @property
@@ -84,6 +88,12 @@ class LinkTransmitter:
         else:
             self.statistics.ignored_reports += 1
 
+    def set_config(self, config: LinkConfig) -> None:
+        """From any thread: change the scheme or its settings, from the next frame on."""
+        self.config._require_same_link(config)
+        find_scheme(config.scheme)
+        self._new_configs.append(config)
+
     def time_out(self) -> None:
         """Nothing has moved for a long time: give up the frames in flight, and send at least one.
 
@@ -98,7 +108,7 @@ class LinkTransmitter:
     def next_grant(self) -> Grant | None:
         """None while waiting for feedback, or with nothing to send."""
         for user in self.users:
-            while len(user.in_flight) >= self._config.feedback_delay:
+            while len(user.in_flight) >= self.config.feedback_delay:
                 if not user.unread:
                     return None
                 self._read(user)
@@ -108,24 +118,30 @@ class LinkTransmitter:
         return grant
 
     def _plan(self) -> Grant | None:
+        if self._new_configs and (config := self._new_configs.pop()) != self.config:
+            self.config = config
+            for user in self.users:
+                user.change_scheme(config)
         busy = self._must_send or any(user.busy for user in self.users)
         self._must_send = False
         if self.finished or not busy:
             return None
         # A frame with no data still goes out: its samples push the one before through the
         # channel, and its report brings the receiver's status.
-        if self._frame_limit is not None and self._next_frame >= self._frame_limit:
-            served, grant = None, Grant(self._config.layer_count)
+        if self.frame_limit is not None and self._next_frame >= self.frame_limit:
+            served, grant = None, Grant(self.config.layer_count)
         else:
             served = self._choose_user()
             grant = served.plan(self._next_frame)
             self.statistics.frames += 1
-            self.statistics.data_elements += self._config.data_elements(grant.layers)
+            self.statistics.data_elements += self.config.data_elements(grant.layers)
         grant.frame, grant.epoch = self._next_frame, self._epoch
         self._next_frame += 1
+        for observe in self.observers:
+            observe(grant)
         for user in self.users:
             # A receiver that has all its data may have gone.
-            if user.delivery.finished and self._frame_limit is None:
+            if user.delivery.finished and self.frame_limit is None:
                 user.in_flight.clear()
             else:
                 user.expect_report(grant, user is served)

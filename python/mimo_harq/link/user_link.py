@@ -29,6 +29,8 @@ class UserLink:
         self.scheme = find_scheme(config.scheme)(config, self._harq)
         self.in_flight: deque[Grant] = deque()
         self.unread: deque[wire.Feedback] = deque()
+        self.heard_silence = False
+        """Since the last report. The frames that the next passes over were then missed."""
         self._config = config
         self._statistics = statistics
         self._sinr_db: tuple[float, ...] = (0.0,)
@@ -42,6 +44,18 @@ class UserLink:
     @property
     def busy(self) -> bool:
         return bool(self.delivery.backlog_bytes()) or not self.delivery.idle
+
+    @property
+    def most_processes(self) -> int:
+        """How many HARQ processes have come into use."""
+        return len(self._harq._sequences)
+
+    def change_scheme(self, config: LinkConfig) -> None:
+        """What HARQ holds is given up. In acknowledged mode, what is missing comes again."""
+        while self.in_flight:
+            self.give_up_oldest(missed=False)
+        self._harq._start_over(config.max_retransmissions)
+        self.scheme = find_scheme(config.scheme)(config, self._harq)
 
     def is_new(self, message: wire.Feedback) -> bool:
         """False for a message that is repeated, or that a later one has overtaken."""
@@ -77,7 +91,7 @@ class UserLink:
         if index < 0 or not _answers(report, self.in_flight[index]):
             return False
         for _ in range(index):
-            self.give_up_oldest(missed=False)
+            self.give_up_oldest(missed=self.heard_silence)
         grant = self.in_flight.popleft()
         self._sinr_db = report.post_sinr_db
         self._resolve(grant, report, known=True)

@@ -50,6 +50,7 @@ def reproduce(lab: Lab) -> None:
     _compound_errors(lab, ideal, snrs)
     _compare(lab, ideal, snrs, "figure-10", "at MMARQ's settings", (26, 40), (10, 20))
     _compare(lab, ideal, snrs, "figure-11", "each at its best", (17, 23), (7, 13), own_best=True)
+    _at_the_papers_error_rate(lab, ideal, offsets)
     noisy = replace(channel, sinr_noise=1.5**0.5, feedback_ber=0.06)
     faulty = _grid(lab, "faulty feedback", LINK, noisy, snrs, offsets[:5:2])
     _compare(lab, faulty, snrs, "figure-12", "with faulty feedback", (30, 45), (15, 25))
@@ -63,8 +64,8 @@ def reproduce(lab: Lab) -> None:
 
 
 def _method(lab: Lab) -> Method:
-    frames = lab.by_depth(300, 1500, 20000)
-    return Method(frames=frames, run_frames=min(frames, 2000), csi="perfect", warm_up=10)
+    frames = lab.by_depth(300, 3000, 20000)
+    return Method(frames=frames, run_frames=min(frames, 1000), csi="perfect", warm_up=10)
 
 
 def _grid(
@@ -201,6 +202,17 @@ def _compare(
         index = snrs.index(10)
         gain = curves["mmarq"][index].gain_over(curves[rival][index], EFFICIENCY)
         lab.claim_gain(f"MMARQ over {rival.upper()}, {case}, 10 dB", paper, gain)
+
+
+def _at_the_papers_error_rate(lab: Lab, grid: Grid, offsets: Sequence[float]) -> None:
+    """The paper found MMARQ best with 8 to 18% of first tries failing. Ours is best with fewer."""
+    offset = min(
+        offsets, key=lambda offset: abs(grid["mmarq", 10, offset]["first_error_rate"] - 0.13)
+    )
+    ours = grid["mmarq", 10, offset]
+    for rival, paper in (("msarq", (26, 40)), ("msarq-ic", (10, 20))):
+        claim = f"MMARQ over {rival.upper()}, at {ours['first_error_rate']:.0%} first-try errors"
+        lab.claim_gain(claim, paper, ours.gain_over(grid[rival, 10, offset], EFFICIENCY))
 
 
 _GAIN_HEADINGS = "MMARQ's first-try errors", "MMARQ (b/s/Hz)", "Over MSARQ-IC", "Over MSARQ"

@@ -12,6 +12,7 @@ from .error_curves import required_snr_db
 from .mcs import MCS_TABLES
 
 _STEP_DB = 0.25
+_STALE_DB = 1.5
 _OFFSET_LIMITS_DB = -15.0, 10.0
 
 
@@ -27,6 +28,7 @@ class Choice(NamedTuple):
     could_be_faster: bool
     """A higher SINR would have given a larger block."""
     could_be_sturdier: bool
+    offset_db: float
 
 
 class LinkAdaptation:
@@ -50,10 +52,19 @@ class LinkAdaptation:
         sufficient = bisect_left(ladder, backlog_bytes, key=attrgetter("payload_bytes"))
         index = min(affordable, sufficient)
         _, size, bits_per_symbol = ladder[index]
-        return Choice(bits_per_symbol, size, index < min(sufficient, len(ladder) - 1), index > 0)
+        return Choice(
+            bits_per_symbol,
+            size,
+            index < min(sufficient, len(ladder) - 1),
+            index > 0,
+            self.offset_db,
+        )
 
     def observe(self, choices: Sequence[Choice], ack: bool) -> None:
         """Take the result of the first transmission of blocks that share one ACK."""
+        # Over a long round trip, many blocks fail before the first step is felt.
+        if not ack and choices[0].offset_db - self.offset_db > _STALE_DB:
+            return
         # Where a step could not have changed a choice, it would only wind the loop up.
         if self._steering and any(
             c.could_be_faster if ack else c.could_be_sturdier for c in choices

@@ -24,13 +24,15 @@ class Traffic(Protocol):
 
 
 class HarqEntity:
-    """A set of stop-and-wait processes that take turns, so that one is always free to send."""
+    """A set of stop-and-wait processes. No more of them come into use than the round trip needs."""
 
-    def __init__(self, traffic: Traffic, processes: range, user: int) -> None:
+    def __init__(
+        self, traffic: Traffic, processes: range, user: int, sequences: dict[int, int]
+    ) -> None:
         self._user = user
         self._traffic = traffic
-        self._free = deque(processes)
-        self._sequences = dict.fromkeys(processes, 0)
+        self._free = list(reversed(processes))
+        self._sequences = sequences
         self._failed: deque[TransportBlock] = deque()
 
     def retransmission(self) -> TransportBlock | None:
@@ -49,8 +51,10 @@ class HarqEntity:
         """A block of new data, which the next grant must carry. None without data or a process."""
         if not self._free or not self._traffic.backlog_bytes():
             return None
-        process = self._free.popleft()
-        sequence = self._sequences[process] = (self._sequences[process] + 1) % _SEQUENCE_MODULUS
+        process = self._free.pop()
+        sequence = self._sequences[process] = (
+            self._sequences.get(process, 0) + 1
+        ) % _SEQUENCE_MODULUS
         return TransportBlock(
             self._traffic.take(process, payload_bytes), process, sequence, self._user
         )
@@ -70,6 +74,7 @@ class HarqProcesses:
         self._traffic = traffic
         self._user = user
         self._processes = processes
+        self._sequences: dict[int, int] = {}
         self._entities: list[HarqEntity] = []
         self._entity_of: list[HarqEntity] = []
 
@@ -89,10 +94,18 @@ class HarqProcesses:
         numbers = range(first, first + (processes or self._processes * blocks_per_frame))
         if numbers.stop > MAX_PROCESSES:
             raise ValueError(f"the header can name only {MAX_PROCESSES} HARQ processes")
-        entity = HarqEntity(self._traffic, numbers, self._user)
+        entity = HarqEntity(self._traffic, numbers, self._user, self._sequences)
         self._entities.append(entity)
         self._entity_of += [entity] * len(numbers)
         return entity
+
+    def _start_over(self, max_retransmissions: int) -> None:
+        """For a new scheme, once nothing is in flight. Sequences go on, as the receiver's do."""
+        for entity in self._entities:
+            while entity._failed:
+                entity._release(entity._failed.pop())
+        self._entities, self._entity_of = [], []
+        self.max_retransmissions = max_retransmissions
 
     def _sent(self, allocation: Allocation, frame: int) -> None:
         block = allocation.block

@@ -2,10 +2,11 @@
 """A point of a curve is made of independent runs, which are what the workers get."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..channels.measured import fit_capture
-from ..channels.models import DELAY_PROFILES
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.parsing import Integer, OneOf
@@ -91,7 +92,7 @@ class Point:
         name = self.channel.channel
         if name == "awgn":
             frames = 0.0
-        elif name in DELAY_PROFILES:
+        elif not self.channel.is_measured:
             cycles_per_frame = self.channel.doppler * self.link.frame_duration_s
             frames = _DOPPLER_CYCLES_PER_BATCH / cycles_per_frame if cycles_per_frame else math.inf
         else:
@@ -99,8 +100,12 @@ class Point:
         return max(frames, _SHORTEST_BATCH_FRAMES)
 
 
-def measure_run(run: Point) -> Tally:
+def measure_run(run: Point, loggers: Sequence[Callable[[Any], None]] = ()) -> Tally:
+    """Each of `loggers` is given each end of the link."""
     method, loop = run.method, run.new_loop()
+    for logger in loggers:
+        for end in (loop.transmitter, *loop.receivers):
+            logger(end)
     batches = min(max(int(method.frames / run.batch_frames()), 1), 20)
     meter = Meter(run.link, loop, method.warm_up, method.frames, batches)
     while grant := loop.next_grant():

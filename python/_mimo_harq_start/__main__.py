@@ -1,4 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from .cli import main
+from . import main
 
 main()

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/mimo_harq/channel_spec.h>
+
+#include <string>
+
+namespace gr::mimo_harq {
+
+std::vector<std::string> channel_names();
+
+/// Gives a spec, whose antennas are set, the paths of a named model. Every pair of antennas has a
+/// mean power gain of 1. Antennas i and j of one end are correlated by correlation^|i - j|, but in
+/// the SCME model, whose geometry sets their correlation.
+void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_correlation,
+                       double rx_correlation);
+
+} // namespace gr::mimo_harq

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The message block around a LinkTransmitter, and its lock-step form."""
+
+import threading
+from typing import Any
+
+import pmt
+
+from .. import _core
+from ..config.link import LinkConfig
+from ..link.transmitter import LinkTransmitter
+from .message_block import MessageBlock
+
+REPORT_TIMEOUT_S = 0.5
+
+
+class TransmitControl(MessageBlock):
+    """Message port "feedback" to "grants". A subclass says when a frame is planned."""
+
+    def __init__(self, config: LinkConfig, link: LinkTransmitter) -> None:
+        super().__init__("harq_transmitter")
+        self.link = link
+        self._config = config
+        self._grants = self.add_output("grants")
+        self.add_output("done")
+        self.add_input("feedback", self._on_feedback)
+
+    def wake(self) -> None:
+        """Any thread may say that a source has more."""
+
+    def _on_feedback(self, message: Any) -> None:
+        self.link.receive(_core.from_pdu(message) or b"")
+
+    def _queued_grants(self) -> int:
+        return _core.queued_downstream(self.to_basic_block(), self._grants)
+
+
+class LockStepControl(TransmitControl):
+    """Plans a frame as soon as the feedback allows, or after `timeout_s` without any."""
+
+    def __init__(
+        self, config: LinkConfig, link: LinkTransmitter, timeout_s: float | None = REPORT_TIMEOUT_S
+    ) -> None:
+        super().__init__(config, link)
+        self._timeout_s = timeout_s
+        self._sent_since_tick = False
+        self._wake = self.add_input("wake", lambda _: self._send())
+        self._tick = self.add_input("tick", self._on_tick)
+
+    def wake(self) -> None:
+        if not self.nmsgs(self._wake):
+            self._post(self._wake, pmt.PMT_T)
+
+    def start(self) -> bool:
+        super().start()
+        if self._timeout_s:
+            threading.Thread(target=self._run_clock, daemon=True).start()
+        self.wake()
+        return True
+
+    def _run_clock(self) -> None:
+        while not self.stopped.wait(self._timeout_s):
+            if not self.nmsgs(self._tick):
+                self._post(self._tick, pmt.PMT_T)
+
+    def _on_feedback(self, message: Any) -> None:
+        super()._on_feedback(message)
+        self._send()
+
+    def _on_tick(self, _: object) -> None:
+        if not self._sent_since_tick:
+            self.link.time_out()
+        self._send()
+        self._sent_since_tick = False
+
+    def _send(self) -> None:
+        # Lock-step alone keeps the queue this short, but for timeouts.
+        for _ in range(2 * self._config.feedback_delay - self._queued_grants()):
+            if not (grant := self.link.next_grant()):
+                break
+            self.message_port_pub(self._grants, _core.grant_message(self._config._resources, grant))
+            self._sent_since_tick = True
+        if self.link.finished:
+            self.finish()

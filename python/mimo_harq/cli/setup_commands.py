@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""doctor and grc."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+from gnuradio import gr
+
+from .. import _core
+from ..benchmarks.chains import sustained_rate
+from ..blocks.virtual_usrp import MODULE_FOLDER
+from ..flowgraphs.usrp import import_uhd
+from .options import json_option
+
+_BLOCKS = "share/gnuradio/grc/blocks"
+_SLOW_TARGETS = ("SCALAR", "EMU128")
+Finding = tuple[str, str, str | None]
+
+
+def _block_folder() -> Path | None:
+    """Under whichever prefix this package was installed."""
+    folders = (prefix / _BLOCKS for prefix in Path(__file__).resolve().parents)
+    return next((folder for folder in folders if any(folder.glob("mimo_harq_*.yml"))), None)
+
+
+def _grc_finding() -> Finding:
+    folder = _block_folder()
+    if folder is None:
+        return "GRC blocks", "not installed", "install the module again"
+    searched = [
+        gr.prefs().get_string("grc", key, "") for key in ("global_blocks_path", "local_blocks_path")
+    ]
+    searched.append(os.environ.get("GRC_BLOCKS_PATH", ""))
+    unaided = (
+        str(folder) in os.pathsep.join(searched).split(os.pathsep) and sys.prefix == sys.base_prefix
+    )
+    return (
+        "GRC blocks",
+        f"{folder}{'' if unaided else '; open the editor with: mimo-harq grc'}",
+        None,
+    )
+
+
+def _findings(radios: bool) -> Iterator[Finding]:
+    yield _grc_finding()
+    target, best = _core.simd_target(), _core.simd_targets()[0]
+    fix = "unset MIMO_HARQ_SIMD" if target != best else None
+    yield (
+        "Vector instructions",
+        target,
+        "use a host with SSE4, AVX2 or NEON" if best in _SLOW_TARGETS else fix,
+    )
+    built = any(MODULE_FOLDER.glob("*.so"))
+    yield (
+        "Virtual USRP",
+        str(MODULE_FOLDER) if built else "not built",
+        None if built else "install libuhd-dev, and build again",
+    )
+    rate = sustained_rate()
+    found = (
+        f"{rate / 1e6:g} MS/s on 2x2, both ends and the channel together"
+        if rate
+        else "below 1.92 MS/s"
+    )
+    yield (
+        "Sustained rate",
+        found,
+        None if rate else "stop other programs, or run the ends on two hosts",
+    )
+    if radios:
+        devices = [device.to_string() for device in import_uhd().find_devices()]
+        yield (
+            "Radios",
+            "; ".join(devices) or "none",
+            None if devices else "check power, cables and uhd_images_downloader",
+        )
+
+
+@click.command()
+@click.option(
+    "--radios", is_flag=True, help="Also look for USRPs, which broadcasts on the network."
+)
+@json_option
+def doctor(radios: bool, as_json: bool) -> int:
+    """Check this installation, and name the fix for each fault."""
+    checks: Any = import_module("_mimo_harq_start.checks")
+    results = checks.import_checks() + [checks.Check(*finding) for finding in _findings(radios)]
+    checks.print_checks(results, as_json)
+    return int(any(result.fix for result in results))
+
+
+@click.command()
+@click.argument(
+    "file", type=click.Path(exists=True, dir_okay=False, resolve_path=True), required=False
+)
+def grc(file: str | None) -> None:
+    """Open GNU Radio Companion with these blocks found."""
+    editor = shutil.which("gnuradio-companion")
+    if editor is None:
+        raise ValueError("gnuradio-companion is not installed: sudo apt install gnuradio")
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise ValueError("there is no display to open the editor on")
+    folders = filter(None, (str(_block_folder() or ""), os.environ.get("GRC_BLOCKS_PATH")))
+    os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(folders)
+    # With this Python, because the editor's own does not see a venv.
+    os.execv(sys.executable, [sys.executable, editor, *filter(None, [file])])

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a USRP."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .parsing import Number
+from .settings import parse_fields, setting
+
+
+def _text(value: Any) -> str:
+    return str(value).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class RadioConfig:
+    """An empty text leaves the device's own choice."""
+
+    device: str = setting("", _text, "UHD device arguments, such as type=b200; without them, ZMQ.")
+    rx_device: str = setting("", _text, "In a loopback, the receiving device if it is another.")
+    freq: float = setting(
+        0.0, Number(0, 1e11), "The carrier in Hz. Nothing is sent until it is named."
+    )
+    gain: float = setting(0.0, Number(-100, 200), "In dB.")
+    rx_gain: float = setting(-100.0, Number(-100, 200), "In dB, for the receiver; -100 takes gain.")
+    tx_port: str = setting("", _text, "The transmit antenna port, such as TX/RX.")
+    rx_port: str = setting("", _text, "The receive antenna port, such as RX2.")
+    subdev: str = setting("", _text, "The subdevice specification, such as 'A:A A:B'.")
+    clock_source: str = setting("", _text, "internal, external or gpsdo.")
+    time_source: str = setting("", _text, "The same; the time is then set on a PPS edge.")
+    lo_offset: float = setting(0.0, Number(-1e8, 1e8), "Of the oscillator from the carrier, in Hz.")
+
+    def __post_init__(self) -> None:
+        parse_fields(self)

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Watches the ends of a running transfer, and says why one has stalled."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..blocks.harq_receiver import ReceiveControl
+from ..blocks.transmit_control import TransmitControl
+from ..link.statistics import LinkStatistics
+from .payload import TransferError
+from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure
+
+_LINGER_S = 3.0
+"""A finished receiver goes on answering until it has heard nothing for this long."""
+
+
+@dataclass(frozen=True)
+class Watcher:
+    timeout_s: float
+    """Give up after this long without progress; 0 never does."""
+    on_progress: Callable[[int, LinkStatistics], None] = lambda payload_bytes, statistics: None
+
+    def follow_sender(self, control: TransmitControl, receivers: Sequence[ReceiveControl]) -> None:
+        link = control.link
+        watch = StallWatch(self.timeout_s)
+        while not control.stopped.wait(WATCH_INTERVAL_S):
+            raise_failure(*receivers)
+            self.on_progress(link.confirmed_bytes, link.statistics)
+            if link.frame_limit is not None:
+                sign: float = link.messages_read
+            else:
+                sign = time.monotonic() if link.idle else link.confirmed_bytes
+            if watch.stalled(sign):
+                raise TransferError(self._stall_cause(control))
+        raise_failure(control)
+
+    def follow_receiver(self, control: ReceiveControl) -> None:
+        link = control.link
+        silence, linger = StallWatch(self.timeout_s), StallWatch(_LINGER_S)
+        while not control.stopped.wait(WATCH_INTERVAL_S):
+            self.on_progress(link.delivery.delivered_bytes, link.statistics)
+            if control.first_stream_only and link.restarts:
+                return
+            if link.delivery.ended:
+                if linger.stalled(link.statistics.frames):
+                    return
+            elif silence.stalled(link.statistics.frames):
+                raise TransferError(self.silence_cause(link.statistics))
+
+    def silence_cause(self, statistics: LinkStatistics) -> str:
+        if statistics.frames:
+            return f"the transmitter has not been heard for {self.timeout_s:g} s"
+        if statistics.missed_frames:
+            return "samples came but held no frame; check the SNR, and that the ends are set alike"
+        return "no samples came; check that the transmitter and the channel run, and the addresses"
+
+    def _stall_cause(self, control: TransmitControl) -> str:
+        statistics = control.link.statistics
+        if not control.link.messages_read:
+            cause = "no receiver answered; check that it runs, and the addresses"
+        elif 2 * statistics.missed_frames > statistics.frames:
+            cause = "the receiver finds no frames; check the SNR, and that the ends are set alike"
+        elif 2 * statistics.lost_reports > statistics.frames:
+            cause = "the receiver's reports do not arrive"
+        else:
+            cause = "the receiver has stopped, or the SNR is too low for any data"
+        return f"nothing got through for {self.timeout_s:g} s: {cause}"

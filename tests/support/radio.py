@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import subprocess
+
+import pytest
+
+from .command import command_line
+
+ISOLATED = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+"""UHD's discovery must reach no network."""
+
+needs_namespaces = pytest.mark.skipif(
+    subprocess.run([*ISOLATED, "true"], capture_output=True).returncode != 0,
+    reason="cannot make network namespaces",
+)
+
+
+def device(speed=0.25, **arguments):
+    """Slowed, so that a busy host keeps up, and on an air of its own."""
+    arguments = {"air": f"test-{os.urandom(4).hex()}", "speed": speed} | arguments
+    return ",".join(["type=mimo_harq_virtual", *(f"{k}={v}" for k, v in arguments.items())])
+
+
+def isolated(*arguments):
+    return ISOLATED + command_line(arguments)
