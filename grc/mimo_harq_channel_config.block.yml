@@ -28,13 +28,14 @@ asserts: ['${ -50 <= snr <= 150 }', '${ 0 <= doppler <= 5000 }', '${ 0 <= tx_cor
     }']
 templates:
   imports: from gnuradio import mimo_harq
-  var_make: self.${id} = ${id} = mimo_harq.ChannelConfig(channel=${channel}, snr=${snr}, doppler=${doppler},
-    tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation}, delay=${delay}, cfo=${cfo}, sfo=${sfo},
-    feedback_loss=${feedback_loss}, feedback_ber=${feedback_ber}, sinr_noise=${sinr_noise}, seed=${seed})
-  callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(channel=${channel}, snr=${snr}, doppler=${doppler},
-      tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation}, delay=${delay}, cfo=${cfo},
-      sfo=${sfo}, feedback_loss=${feedback_loss}, feedback_ber=${feedback_ber}, sinr_noise=${sinr_noise},
-      seed=${seed}))']
+  var_make: 'self.${id} = ${id} = mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr},
+    ''doppler'': ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation},
+    ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
+    ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}})'
+  callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr}, ''doppler'':
+      ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'':
+      ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
+      ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 

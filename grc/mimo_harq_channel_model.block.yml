@@ -8,10 +8,12 @@ parameters:
   label: Link Config
   dtype: raw
   default: link
+  hide: part
 - id: channel
   label: Channel Config
   dtype: raw
   default: channel
+  hide: part
 inputs:
 - domain: stream
   label: in

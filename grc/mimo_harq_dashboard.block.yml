@@ -9,6 +9,7 @@ parameters:
   label: Link Config
   dtype: raw
   default: link
+  hide: part
 - id: gui_hint
   label: GUI Hint
   dtype: gui_hint

@@ -8,6 +8,7 @@ parameters:
   label: Link Config
   dtype: raw
   default: link
+  hide: part
 - id: user
   label: User
   dtype: int

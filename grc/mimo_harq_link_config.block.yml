@@ -90,22 +90,26 @@ asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0
     header_elements=header_elements, guard=guard, amplitude=amplitude) }']
 templates:
   imports: from gnuradio import mimo_harq
-  var_make: self.${id} = ${id} = mimo_harq.LinkConfig(antennas=${antennas}, layers=${layers}, rate=${rate},
-    scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error}, max_retransmissions=${max_retransmissions},
-    feedback_delay=${feedback_delay}, acknowledged=${acknowledged}, iterations=${iterations}, processes=${processes},
-    lead=${lead}, users=${users}, user_scheduling=${user_scheduling}, mcs_table=${mcs_table}, outer_loop=${outer_loop},
-    sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order}, group_size=${group_size}, joint_coding=${joint_coding},
-    cancel_errors=${cancel_errors}, fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, symbols=${symbols},
-    pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols}, header_elements=${header_elements},
-    guard=${guard}, amplitude=${amplitude})
-  callbacks: ['self.set_${id}(mimo_harq.LinkConfig(antennas=${antennas}, layers=${layers}, rate=${rate},
-      scheme=${scheme}, detector=${detector}, combining=${combining}, target_error=${target_error}, max_retransmissions=${max_retransmissions},
-      feedback_delay=${feedback_delay}, acknowledged=${acknowledged}, iterations=${iterations}, processes=${processes},
-      lead=${lead}, users=${users}, user_scheduling=${user_scheduling}, mcs_table=${mcs_table}, outer_loop=${outer_loop},
-      sinr_offset=${sinr_offset}, cqi=${cqi}, order=${order}, group_size=${group_size}, joint_coding=${joint_coding},
-      cancel_errors=${cancel_errors}, fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, symbols=${symbols},
-      pilot_spacing=${pilot_spacing}, pilot_symbols=${pilot_symbols}, header_elements=${header_elements},
-      guard=${guard}, amplitude=${amplitude}))']
+  var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
+    ''rate'': ${rate}, ''scheme'': ${scheme}, ''detector'': ${detector}, ''combining'': ${combining},
+    ''target_error'': ${target_error}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
+    ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''iterations'': ${iterations}, ''processes'':
+    ${processes}, ''lead'': ${lead}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''mcs_table'':
+    ${mcs_table}, ''outer_loop'': ${outer_loop}, ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'':
+    ${order}, ''group_size'': ${group_size}, ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors},
+    ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
+    ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'':
+    ${guard}, ''amplitude'': ${amplitude}})'
+  callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
+      ''rate'': ${rate}, ''scheme'': ${scheme}, ''detector'': ${detector}, ''combining'': ${combining},
+      ''target_error'': ${target_error}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
+      ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''iterations'': ${iterations}, ''processes'':
+      ${processes}, ''lead'': ${lead}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''mcs_table'':
+      ${mcs_table}, ''outer_loop'': ${outer_loop}, ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'':
+      ${order}, ''group_size'': ${group_size}, ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors},
+      ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
+      ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
+      ''guard'': ${guard}, ''amplitude'': ${amplitude}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 

@@ -53,7 +53,9 @@ def grc_block(config: type, label: str, about: str) -> str:
     fields = dataclasses.fields(config)
     call = f"mimo_harq.{config.__name__}"
     value = f"{call}({', '.join(f'{field.name}={field.name}' for field in fields)})"
-    made = f"{call}({', '.join(f'{field.name}=${{{field.name}}}' for field in fields)})"
+    # In a dictionary, because GRC would rewrite a keyword that is also the id of a variable.
+    pairs = ", ".join(f"'{field.name}': ${{{field.name}}}" for field in fields)
+    made = f"{call}(**{{{pairs}}})"
     ranges = [
         f"${{ {parse.lowest!r} <= {field.name} <= {parse.highest!r} }}"
         for field in fields

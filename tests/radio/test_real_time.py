@@ -2,6 +2,7 @@
 """Timed bursts, gaps and the real-time transmitter, without a clock."""
 
 import threading
+import time
 from collections import deque
 
 import numpy as np
@@ -135,10 +136,8 @@ class TaggedSink(gr.sync_block):
 def test_bursts_are_whole_tagged_on_the_first_antenna_and_on_the_grid_of_samples():
     link, start_s = LinkConfig(guard=200), 1_700_000_000.0
     graph, sinks = gr.top_block(), [TaggedSink(), TaggedSink()]
-    # A clock that stands still would never finish, and a true one would make the test timed.
-    readings = (start_s + 2e-4 * step for step in range(10**9))
     graph.tx = mimo_harq.transmitter(
-        link, "stream", "tcp://127.0.0.1:*", clock=lambda: next(readings)
+        link, "stream", "tcp://127.0.0.1:*", clock=lambda: start_s + time.monotonic()
     )
     graph.connect(blocks.null_source(1), graph.tx)
     for antenna, sink in enumerate(sinks):
