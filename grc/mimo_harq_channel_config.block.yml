@@ -39,7 +39,8 @@ templates:
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 
-  Channel: One of awgn, rayleigh, epa, eva, etu, scme-suburban, or a measured channel in a .npz file.
+  Channel: One of awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban, or a measured channel
+  in a .npz file.
 
   SNR: In dB, on an occupied subcarrier.
 

@@ -21,7 +21,7 @@ def test_the_tutorials_scheme_runs_by_name_everywhere(tmp_path, monkeypatch):
     assert received.read_bytes() == sent.read_bytes()
 
     received.unlink()
-    flowgraph = compile_example("loopback", tmp_path, link={"scheme": "cautious"})
+    flowgraph = compile_example("loopback", tmp_path, link={"scheme": "'cautious'"})
     with started(
         [
             *flowgraph,

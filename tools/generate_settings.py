@@ -12,12 +12,27 @@ import yaml
 from gnuradio.mimo_harq import ChannelConfig, LinkConfig
 from gnuradio.mimo_harq.config.parsing import Integer, Number, OneOf
 from gnuradio.mimo_harq.config.radio import RadioConfig
+from gnuradio.mimo_harq.schemes.registry import SCHEMES
 from gnuradio.mimo_harq.simulation.runs import Method
 
 ROOT = Path(__file__).resolve().parent.parent
 Field = dataclasses.Field[Any]
 _ALWAYS_SHOWN = ("antennas", "rate", "scheme", "detector", "channel", "snr", "doppler")
-_ACRONYMS = ("snr", "cfo", "sfo", "fft", "ber", "tx", "rx", "cqi", "sinr", "mcs")
+_ACRONYMS = (
+    "snr",
+    "cfo",
+    "sfo",
+    "fft",
+    "ber",
+    "tx",
+    "rx",
+    "cqi",
+    "sinr",
+    "mcs",
+    "llr",
+    "ack",
+    "stbc",
+)
 _INTRODUCTION = """\
 # Settings
 
@@ -42,8 +57,11 @@ def _parameter(field: Field) -> dict[str, Any]:
     dtype = {bool: "bool", int: "int", float: "real", str: "string"}[type(field.default)]
     parameter = {"id": field.name, "label": _label(field), "dtype": dtype}
     parameter["default"] = str(field.default)
-    if isinstance(parse, OneOf):
-        parameter["options"] = list(parse.names)
+    if isinstance(parse, OneOf) or field.name == "scheme":
+        # As expressions: GRC would read a variable's id in a string parameter as text.
+        names = list(parse.names if isinstance(parse, OneOf) else SCHEMES)
+        parameter |= {"dtype": "raw", "default": repr(field.default)}
+        parameter |= {"options": list(map(repr, names)), "option_labels": names}
     if field.metadata["group"]:
         parameter["category"] = field.metadata["group"]
     return parameter | {"hide": "none" if field.name in _ALWAYS_SHOWN else "part"}

@@ -58,6 +58,7 @@ public:
           constellations_(layers),
           histories_(layers * kSeriesCount + 1)
     {
+        set_output_multiple(2);
     }
 
     int general_work(int /*room*/, gr_vector_int& /*available*/,
@@ -78,7 +79,13 @@ public:
         for (int antenna = 0; antenna < tx_antennas_; ++antenna) {
             write_response(antenna, static_cast<float*>(*output++));
         }
-        return 1;
+        // Twice, because the Qt vector sink draws the item after the first that it is given.
+        for (int port = 0; port < std::ssize(outputs); ++port) {
+            const auto size = output_signature()->sizeof_stream_item(port);
+            auto* item = static_cast<char*>(outputs[port]);
+            std::copy_n(item, size, item + size);
+        }
+        return 2;
     }
 
 private:

@@ -28,9 +28,10 @@ int interpolation_latency(const ChannelSpec& spec)
 Multipath::Multipath(const ChannelSpec& spec)
     : gains_(spec),
 
-      knot_samples_(spec.snapshots.empty() ? std::numeric_limits<int64_t>::max()
-                                           : spec.snapshot_samples),
-      interpolating_(spec.snapshots.empty() && spec.doppler_hz > 0)
+      knot_samples_(spec.snapshots.empty() && !spec.block_fading
+                        ? std::numeric_limits<int64_t>::max()
+                        : spec.snapshot_samples),
+      interpolating_(spec.snapshots.empty() && !spec.block_fading && spec.doppler_hz > 0)
 {
     if (interpolating_) {
         const double wanted = spec.sample_rate / (kKnotsPerCycle * spec.doppler_hz);

@@ -27,6 +27,7 @@ const std::map<std::string, std::vector<Path>>& profiles()
 {
     static const std::map<std::string, std::vector<Path>> all = {
         {"rayleigh", {{0, 0}}},
+        {"block-rayleigh", {{0, 0}}},
         {"epa", {{0, 0}, {30, -1}, {70, -2}, {90, -3}, {110, -8}, {190, -17.2}, {410, -20.8}}},
         {"eva",
          {{0, 0},
@@ -112,7 +113,7 @@ void set_awgn(ChannelSpec& spec)
 
 std::vector<std::string> channel_names()
 {
-    return {"awgn", "rayleigh", "epa", "eva", "etu", "scme-suburban"};
+    return {"awgn", "rayleigh", "block-rayleigh", "epa", "eva", "etu", "scme-suburban"};
 }
 
 void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_correlation,
@@ -124,8 +125,8 @@ void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_cor
         set_awgn(spec);
         return;
     }
-    require(profiles().contains(name),
-            "the channel must be awgn, rayleigh, epa, eva, etu or scme-suburban");
+    require(profiles().contains(name), "there is no channel model of that name");
+    spec.block_fading = name.starts_with("block");
     const bool scme = name.starts_with("scme");
     // SCME splits each path into mid-paths: the extra delay in ns, and the share of its power.
     using MidPaths = std::vector<std::pair<double, double>>;

@@ -11,6 +11,12 @@
 #include <numbers>
 
 namespace gr::mimo_harq {
+namespace {
+
+/// So many that each sinusoid has a new phase in each block.
+constexpr double kCyclesPerBlock = 1000;
+
+} // namespace
 
 PathGains::PathGains(const ChannelSpec& spec) : spec_(spec)
 {
@@ -19,8 +25,8 @@ PathGains::PathGains(const ChannelSpec& spec) : spec_(spec)
     require_range("the number of paths", paths(), 1, 256);
     require(spec.sample_rate > 0 && std::isfinite(spec.sample_rate),
             "the sample rate must be positive");
-    require(spec.doppler_hz >= 0 && spec.doppler_hz <= spec.sample_rate / 1000,
-            "the Doppler frequency must be 0 to a thousandth of the sample rate");
+    require(spec.doppler_hz >= 0 && spec.doppler_hz <= spec.sample_rate / 200,
+            "the Doppler frequency must be 0 to 0.5% of the sample rate");
     gains_.resize(1UL * paths() * links());
     if (!spec.snapshots.empty()) {
         require(spec.snapshots.size() % gains_.size() == 0 && spec.snapshot_samples > 0,
@@ -35,7 +41,9 @@ PathGains::PathGains(const ChannelSpec& spec) : spec_(spec)
         for (int n = 0; n < kSinusoids; ++n) {
             // One arrival in each slice of the half circle, so that no two share a frequency.
             const double arrival = std::numbers::pi * (n + mix_uniform(seed, 2UL * n)) / kSinusoids;
-            cycles_per_sample_.push_back(spec.doppler_hz * std::cos(arrival) / spec.sample_rate);
+            cycles_per_sample_.push_back(
+                std::cos(arrival) *
+                (spec.block_fading ? kCyclesPerBlock : spec.doppler_hz / spec.sample_rate));
             start_cycles_.push_back(mix_uniform(seed, 2UL * n + 1));
         }
     }
@@ -50,7 +58,8 @@ const std::vector<Sample>& PathGains::at(int64_t position)
         std::copy_n(&spec_.snapshots[snapshot * gains_.size()], gains_.size(), gains_.begin());
         return gains_;
     }
-    sum_sinusoids(cycles_per_sample_.data(), start_cycles_.data(), static_cast<double>(position),
+    const int64_t time = spec_.block_fading ? position / spec_.snapshot_samples : position;
+    sum_sinusoids(cycles_per_sample_.data(), start_cycles_.data(), static_cast<double>(time),
                   independent_);
     for (int path = 0; path < paths(); ++path) {
         mix_path(path);

@@ -2,6 +2,7 @@
 #include "coding/circular_buffer.h"
 
 #include "coding/qpp.h"
+#include "coding/trellis.h"
 #include "support/require.h"
 #include "support/table_cache.h"
 
@@ -25,6 +26,10 @@ int permuted_column(int column)
 
 CircularBuffer::CircularBuffer(BlockShape shape)
 {
+    if (shape.code == Code::TurboFifth) {
+        collect_rate_one_fifth(shape.bits);
+        return;
+    }
     require_turbo_block_size(shape.bits);
     const int stream_bits = shape.bits + 4;
     const int rows = (stream_bits + kColumns - 1) / kColumns;
@@ -44,6 +49,36 @@ CircularBuffer::CircularBuffer(BlockShape shape)
             source_.push_back(static_cast<uint16_t>(stream * stream_bits + bit));
         }
     }
+}
+
+/// The systematic bits, the tails, the first parities in turn, and the second in turn. The tails
+/// take the place of the last second parities, so that the whole is exactly 5 K.
+void CircularBuffer::collect_rate_one_fifth(int bits)
+{
+    std::vector<int> scattered;
+    for (int column = 0; column < kColumns; ++column) {
+        for (int bit = permuted_column(column); bit < bits; bit += kColumns) {
+            scattered.push_back(bit);
+        }
+    }
+    source_.assign(scattered.begin(), scattered.end());
+    for (int tail = 0; tail < 12; ++tail) {
+        source_.push_back(static_cast<uint16_t>(trellis::tail_position(bits, tail / 6, tail % 6)));
+    }
+    for (int tail = 0; tail < 6; ++tail) {
+        source_.push_back(
+            static_cast<uint16_t>(trellis::second_parity_start(bits, tail / 3) + bits + tail % 3));
+    }
+    for (const int stream : {1, 3}) {
+        for (const int bit : scattered) {
+            source_.push_back(
+                static_cast<uint16_t>(stream * (bits + 4) + (bit + stream - 1) % bits));
+            source_.push_back(
+                static_cast<uint16_t>((stream + 1) * (bits + 4) + (bit + stream) % bits));
+        }
+    }
+    source_.resize(5UL * bits);
+    version_starts_.assign(kVersions, 0);
 }
 
 int CircularBuffer::start_of(int redundancy_version) const

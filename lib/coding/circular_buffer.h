@@ -19,13 +19,15 @@ public:
 
     int size() const { return static_cast<int>(source_.size()); }
 
-    /// For each position, its index in the encoder's output [3][K + 4].
+    /// For each position, its index in the encoder's output [streams][K + 4].
     const std::vector<uint16_t>& source() const { return source_; }
 
     /// The position at which redundancy version 0 to 3 begins.
     int start_of(int redundancy_version) const;
 
 private:
+    void collect_rate_one_fifth(int bits);
+
     std::vector<uint16_t> source_;
     std::vector<int> version_starts_;
 };

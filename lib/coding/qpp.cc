@@ -66,9 +66,11 @@ void require_turbo_block_size(int bits) { size_index(bits); }
 
 QppInterleaver::QppInterleaver(int bits)
 {
-    const std::size_t index = size_index(bits);
+    // The long block's pair has the largest spread, 128, that a search over f1 < 700 found.
+    const int64_t f1 = bits == kLongBlockBits ? 481 : kF1[size_index(bits)];
+    const int64_t f2 = bits == kLongBlockBits ? 320 : kF2[size_index(bits)];
     for (int64_t i = 0; i < bits; ++i) {
-        source.push_back(static_cast<uint16_t>((kF1[index] + kF2[index] * i) * i % bits));
+        source.push_back(static_cast<uint16_t>((f1 + f2 * i) * i % bits));
     }
 }
 

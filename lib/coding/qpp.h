@@ -10,6 +10,8 @@
 namespace gr::mimo_harq {
 
 constexpr int kMaxBlockBits = 6144;
+/// One more size, for the rate-1/5 code alone.
+constexpr int kLongBlockBits = 10240;
 
 /// The 188 sizes K, in increasing order.
 std::span<const int> turbo_block_sizes();

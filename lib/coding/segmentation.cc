@@ -15,10 +15,17 @@ int divide_up(int a, int b) { return (a + b - 1) / b; }
 
 } // namespace
 
-Segmentation::Segmentation(int payload_bytes)
+Segmentation::Segmentation(int payload_bytes, Code code)
+    : code_(code), large_bits_(8 * payload_bytes + kCrcBits)
 {
     require_range("the payload size in bytes", payload_bytes, 1, kMaxPayloadBytes);
-    int bits = 8 * payload_bytes + kCrcBits;
+    if (code == Code::TurboFifth && large_bits_ != kLongBlockBits) {
+        require_turbo_block_size(large_bits_);
+    }
+    if (code != Code::Turbo) {
+        return;
+    }
+    int bits = large_bits_;
     blocks_ = bits <= kMaxBlockBits ? 1 : divide_up(bits, kMaxBlockBits - kCrcBits);
     if (blocks_ > 1) {
         bits += blocks_ * kCrcBits;
@@ -35,7 +42,8 @@ Segmentation::Segmentation(int payload_bytes)
 
 BlockShape Segmentation::shape(int block) const
 {
-    return {block < small_blocks_ ? small_bits_ : large_bits_, block == 0 ? filler_bits_ : 0};
+    return {block < small_blocks_ ? small_bits_ : large_bits_, block == 0 ? filler_bits_ : 0,
+            code_};
 }
 
 int Segmentation::content_bytes(int block) const

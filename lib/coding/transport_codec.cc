@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/transport_codec.h"
 
+#include "coding/bits.h"
 #include "coding/circular_buffer.h"
 #include "coding/scrambler.h"
 #include "coding/turbo_encoder.h"
@@ -34,24 +35,101 @@ const uint8_t* scrambling_from(const Transmission& transmission, int block, int 
 /// Cuts `count` bits of a circular buffer from `start` on into runs that do not wrap, and calls
 /// visit(bits done, position, length) for each.
 template <class Visitor>
-void for_each_run(const CircularBuffer& buffer, int start, int count, Visitor visit)
+void for_each_run(int size, int start, int count, Visitor visit)
 {
-    int position = start % buffer.size();
-    for (int done = 0; done < count; position = 0) {
-        const int length = std::min(count - done, buffer.size() - position);
+    int position = start % size;
+    for (int done = 0; done < count;) {
+        const int length = std::min({count - done, size - position, kScramblerPeriod});
         visit(done, position, length);
         done += length;
+        position = (position + length) % size;
     }
 }
 
+int buffer_size(BlockShape shape)
+{
+    return shape.code == Code::Uncoded ? shape.bits : circular_buffer(shape)->size();
+}
+
+/// Calls visit(block, plane, first symbol, position in the block's buffer, length, scrambling) for
+/// each run of a transmission's bits.
+template <class Visitor>
+void for_each_soft_run(const SoftBuffer& soft, const Transmission& transmission, Visitor visit)
+{
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
+    for (int block = 0; block < segmentation.blocks(); ++block) {
+        const int size = buffer_size(segmentation.shape(block));
+        const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
+        for (int plane = 0; plane < transmission.bits_per_symbol; ++plane) {
+            const int index = plane * run.count;
+            for_each_run(size, transmission.buffer_start + index, run.count,
+                         [&](int done, int position, int length) {
+                             visit(block, plane, run.first + done, position, length,
+                                   scrambling_from(transmission, block, index + done));
+                         });
+        }
+    }
+}
+
+/// A code block that has passed its CRC is known in full, though its transport block may not be.
+void mark_certain(BlockShape shape, const DecodeJob& job)
+{
+    std::vector<uint8_t> streams(3UL * (shape.bits + 4));
+    turbo_encode({job.bytes, shape.bits / 8UL}, streams.data());
+    std::ranges::transform(circular_buffer(shape)->source(), job.extrinsic,
+                           [&](int index) { return (2 * streams[index] - 1) * 4 * kSoftBitLimit; });
+}
+
+bool decide_uncoded(const SoftBuffer& soft, std::vector<uint8_t>& payload)
+{
+    payload.assign(soft.payload_bytes() + kCrcBytes, 0);
+    for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
+        // A tie decides 1, so that silence does not pass the CRC.
+        payload[bit / 8] |= soft.block(0)[bit] >= 0 ? 0x80 >> bit % 8 : 0;
+    }
+    const bool intact = crc24(Crc24::A, payload) == 0;
+    payload.resize(soft.payload_bytes());
+    return intact;
+}
+
 } // namespace
+
+/// Codes block_, and takes `count` bits from its circular buffer into matched_.
+void TransportEncoder::match_rate(BlockShape shape, int start, int count)
+{
+    streams_.resize(1UL * shape.streams() * (shape.bits + 4));
+    matched_.resize(count + kSlack);
+    if (shape.code == Code::Uncoded) {
+        for (std::size_t byte = 0; byte < block_.size(); ++byte) {
+            unpack_byte(block_[byte], &streams_[8 * byte]);
+        }
+        for_each_run(shape.bits, start, count, [&](int done, int position, int length) {
+            std::copy_n(&streams_[position], length, &matched_[done]);
+        });
+        return;
+    }
+    turbo_encode(block_, streams_.data());
+    if (shape.code == Code::TurboFifth) {
+        add_second_parities(shape.bits, streams_.data());
+    }
+    const auto buffer = circular_buffer(shape);
+    for_each_run(buffer->size(), start, count, [&](int done, int position, int length) {
+        const uint16_t* source = &buffer->source()[position];
+        const uint8_t* streams = streams_.data();
+        uint8_t* matched = &matched_[done];
+#pragma GCC unroll 8
+        for (int i = 0; i < length; ++i) {
+            matched[i] = streams[source[i]];
+        }
+    });
+}
 
 /// Calls consume(block, its symbols) with the block's rate-matched bits in matched_.
 template <class Consumer>
 void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
                                       const Transmission& transmission, Consumer consume)
 {
-    const Segmentation segmentation(static_cast<int>(payload.size()));
+    const Segmentation segmentation(static_cast<int>(payload.size()), transmission.code);
     content_.assign(payload.begin(), payload.end());
     content_.resize(payload.size() + kCrcBytes);
     seal_with_crc(Crc24::A, content_);
@@ -64,23 +142,8 @@ void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
         if (segmentation.blocks() > 1) {
             seal_with_crc(Crc24::B, block_);
         }
-        streams_.resize(3UL * (shape.bits + 4));
-        turbo_encode(block_, streams_.data());
-
-        const auto buffer = circular_buffer(shape);
         const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        const int count = run.count * transmission.bits_per_symbol;
-        matched_.resize(count + kSlack);
-        for_each_run(*buffer, transmission.buffer_start, count,
-                     [&](int done, int position, int length) {
-                         const uint16_t* source = &buffer->source()[position];
-                         const uint8_t* streams = streams_.data();
-                         uint8_t* matched = &matched_[done];
-#pragma GCC unroll 8
-                         for (int i = 0; i < length; ++i) {
-                             matched[i] = streams[source[i]];
-                         }
-                     });
+        match_rate(shape, transmission.buffer_start, run.count * transmission.bits_per_symbol);
         consume(block, run);
     }
 }
@@ -109,38 +172,66 @@ std::vector<uint8_t> TransportEncoder::rate_matched_bits(std::span<const uint8_t
     return bits;
 }
 
-void SoftBuffer::reset(int payload_bytes)
+void SoftBuffer::reset(int payload_bytes, Code code)
 {
-    const Segmentation segmentation(payload_bytes);
+    const Segmentation segmentation(payload_bytes, code);
     payload_bytes_ = payload_bytes;
-    stride_ = 3 * (segmentation.largest_bits() + 4) + kSlack;
+    code_ = code;
+    stride_ = segmentation.shape(0).streams() * (segmentation.largest_bits() + 4) + kSlack;
     bits_.assign(stride_ * segmentation.blocks(), 0);
 }
 
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
                                SoftBuffer& soft)
 {
-    const Segmentation segmentation(soft.payload_bytes());
-    for (int block = 0; block < segmentation.blocks(); ++block) {
-        const auto buffer = circular_buffer(segmentation.shape(block));
-        const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        demap_symbols(symbols + run.first, transmission.bits_per_symbol, run.count, llr_);
-        for (int plane = 0; plane < transmission.bits_per_symbol; ++plane) {
-            const int index = plane * run.count;
-            for_each_run(*buffer, transmission.buffer_start + index, run.count,
-                         [&](int done, int position, int length) {
-                             add_soft_bits(llr_[plane] + done, kSoftBitScale,
-                                           scrambling_from(transmission, block, index + done),
-                                           length, soft.block(block) + position);
-                         });
-        }
-    }
+    llr_.resize(transmission.bits_per_symbol, transmission.symbols);
+    demap_symbols(symbols, transmission.bits_per_symbol, transmission.symbols, llr_.view());
+    combine(llr_.view(), transmission, soft);
+}
+
+void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
+{
+    for_each_soft_run(
+        soft, transmission,
+        [&](int block, int plane, int symbol, int position, int length, const uint8_t* flip) {
+            add_soft_bits(llr[plane] + symbol, kSoftBitScale, flip, length,
+                          soft.block(block) + position);
+        });
+}
+
+void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extrinsic,
+                                 const Transmission& transmission, ConstLlrs llr, Llrs prior)
+{
+    // Max-log overstates its extrinsic output.
+    constexpr float damping = 0.7F;
+    constexpr float limit = kSoftBitLimit / kSoftBitScale;
+    for_each_soft_run(
+        soft, transmission,
+        [&](int block, int plane, int symbol, int position, int length, const uint8_t* flip) {
+            const SoftBit* heard = soft.block(block) + position;
+            const SoftBit* decoded = extrinsic.block(block) + position;
+            const float* own = llr[plane] + symbol;
+            float* out = prior[plane] + symbol;
+            for (int i = 0; i < length; ++i) {
+                const float all =
+                    (static_cast<float>(heard[i]) + damping * static_cast<float>(decoded[i])) /
+                    kSoftBitScale;
+                out[i] = all * static_cast<float>(1 - 2 * flip[i]) -
+                         std::min(std::max(own[i], -limit), limit);
+            }
+        });
 }
 
 bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
-                              bool guess)
+                              bool guess, SoftBuffer* extrinsic)
 {
-    const Segmentation segmentation(soft.payload_bytes());
+    if (extrinsic != nullptr) {
+        extrinsic->reset(soft.payload_bytes(), soft.code());
+    }
+    if (soft.code() == Code::Uncoded) {
+        return decide_uncoded(soft, payload);
+    }
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
     const DecodeRule rule{SoftOrder::CircularBuffer, iterations, segmentation.block_crc()};
     blocks_.resize(segmentation.blocks(), segmentation.largest_bits() / 8);
     payload.clear();
@@ -151,12 +242,16 @@ bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vecto
             std::min(segmentation.blocks(), block + TurboDecoder::batch_size(shape.bits));
         jobs_.clear();
         for (int next = block; next < end && segmentation.shape(next) == shape; ++next) {
-            jobs_.push_back({soft.block(next), blocks_[next]});
+            jobs_.push_back({soft.block(next), blocks_[next], false,
+                             extrinsic != nullptr ? extrinsic->block(next) : nullptr});
         }
         turbo_.decode(shape, rule, jobs_);
         for (const DecodeJob& job : jobs_) {
             intact = intact && job.crc_ok;
-            if (!intact && !guess) {
+            if (job.crc_ok && job.extrinsic != nullptr && segmentation.blocks() > 1) {
+                mark_certain(shape, job);
+            }
+            if (!intact && !guess && extrinsic == nullptr) {
                 return false;
             }
             const uint8_t* content = job.bytes + shape.filler_bits / 8;

@@ -20,6 +20,7 @@ struct Transmission {
     int symbols;
     int buffer_start; ///< in every code block's CircularBuffer
     uint64_t scrambling_seed;
+    Code code = Code::Turbo;
 };
 
 class TransportEncoder {
@@ -36,6 +37,8 @@ private:
     void for_each_block(std::span<const uint8_t> payload, const Transmission& transmission,
                         Consumer consume);
 
+    void match_rate(BlockShape shape, int start, int count);
+
     std::vector<uint8_t> content_;
     std::vector<uint8_t> block_;
     std::vector<uint8_t> streams_;
@@ -46,9 +49,10 @@ private:
 class SoftBuffer {
 public:
     /// Sizes the buffer and zeroes it.
-    void reset(int payload_bytes);
+    void reset(int payload_bytes, Code code = Code::Turbo);
 
     int payload_bytes() const { return payload_bytes_; }
+    Code code() const { return code_; }
     std::size_t memory_bytes() const { return bits_.capacity() * sizeof(SoftBit); }
     SoftBit* block(int index) { return &bits_[index * stride_]; }
     const SoftBit* block(int index) const { return &bits_[index * stride_]; }
@@ -57,6 +61,7 @@ private:
     std::vector<SoftBit> bits_;
     std::size_t stride_ = 0;
     int payload_bytes_ = 0;
+    Code code_ = Code::Turbo;
 };
 
 class TransportDecoder {
@@ -64,10 +69,18 @@ public:
     /// Adds a transmission to what `soft` holds: Chase combining and incremental redundancy alike.
     void combine(Equalised symbols, const Transmission& transmission, SoftBuffer& soft);
 
+    void combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft);
+
     /// True, with `payload` filled, if every CRC holds. It gives up at the first code block that
-    /// fails, unless `guess` asks for the likeliest payload all the same.
+    /// fails, unless `guess` asks for the likeliest payload all the same, or `extrinsic` for what
+    /// the code says of each soft bit.
     bool decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
-                bool guess = false);
+                bool guess = false, SoftBuffer* extrinsic = nullptr);
+
+    /// For iterative detection. `soft` holds this transmission's `llr` with whatever else was
+    /// heard. The prior of each of its bits is all that is known of it but that one LLR.
+    static void feed_back(const SoftBuffer& soft, const SoftBuffer& extrinsic,
+                          const Transmission& transmission, ConstLlrs llr, Llrs prior);
 
 private:
     TurboDecoder turbo_;

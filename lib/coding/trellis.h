@@ -21,6 +21,15 @@ constexpr int parity(int state, int input)
     return (input ^ tail_input(state) ^ (state >> 2) ^ state) & 1;
 }
 
+/// The rate-1/5 code's other parity, 1 + D + D^2 + D^3.
+constexpr int second_parity(int state, int input)
+{
+    return parity(state, input) ^ ((state >> 1) & 1);
+}
+
+/// Where in the output [5][bits + 4] an encoder's second parity goes, its tail following it.
+constexpr int second_parity_start(int bits, int encoder) { return (3 + encoder) * (bits + 4); }
+
 /// Where in the output [3][bits + 4] an encoder's tail goes (clause 5.1.3.2.2). `index` counts
 /// its six tail bits, input and parity in turn.
 constexpr int tail_position(int bits, int encoder, int index)

@@ -9,7 +9,8 @@ namespace gr::mimo_harq {
 namespace {
 
 /// The backward metric at the end of a block: each state has one way to state 0.
-int16_t tail_metric(int state, const SoftBit* soft, const std::array<int, 6>& positions)
+int16_t tail_metric(int state, const SoftBit* soft, const std::array<int, 9>& positions,
+                    bool second_parity)
 {
     int metric = 0;
     for (std::size_t step = 0; step < trellis::kTailSteps; ++step) {
@@ -18,6 +19,7 @@ int16_t tail_metric(int state, const SoftBit* soft, const std::array<int, 6>& po
         };
         const int input = trellis::tail_input(state);
         metric += input * llr(2 * step) + trellis::parity(state, input) * llr(2 * step + 1);
+        metric += second_parity ? trellis::second_parity(state, input) * llr(6 + step) : 0;
         state = trellis::next_state(state, input);
     }
     return static_cast<int16_t>(metric);
@@ -52,7 +54,8 @@ void TurboDecoder::decode(BlockShape shape, const DecodeRule& rule, std::span<De
     for (int pass = 0; pass < passes; ++pass) {
         const int which = pass % 2;
         hand_over_edges(which);
-        half_iteration(*plan_, which, state_);
+        half_iteration(*plan_, which, jobs.front().extrinsic != nullptr && pass >= passes - 2,
+                       state_);
         const bool may_settle = rule.stop_when_settled && which == 1;
         if (rule.crc || may_settle || pass == passes - 1) {
             gather_posterior(*plan_, which, state_);
@@ -63,6 +66,9 @@ void TurboDecoder::decode(BlockShape shape, const DecodeRule& rule, std::span<De
     }
     if (std::ranges::all_of(jobs, &DecodeJob::crc_ok)) {
         return;
+    }
+    if (jobs.front().extrinsic != nullptr) {
+        write_extrinsic(jobs);
     }
     decide(*plan_, state_);
     for (int block = 0; block < std::ssize(jobs); ++block) {
@@ -76,14 +82,17 @@ void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const Decod
 {
     plan_ = window_plan(shape.bits, decoder_lanes());
     const WindowPlan& plan = *plan_;
-    const auto map = input_map(shape, order, plan);
+    map_ = input_map(shape, order, plan);
+    state_.has_second_parity = shape.code == Code::TurboFifth;
     const std::size_t size = static_cast<std::size_t>(plan.rows) * plan.lanes;
-    auto& [upper, lower] = state_.constituents;
+    Constituent& upper = state_.constituents[0];
     for (Constituent& constituent : state_.constituents) {
         constituent.alpha = constituent.beta = {};
         if (constituent.parity.size() < size) {
-            for (auto* array : {&constituent.systematic, &constituent.parity, &constituent.informed,
-                                &constituent.posterior}) {
+            for (auto* array :
+                 {&constituent.systematic, &constituent.parity, &constituent.informed,
+                  &constituent.posterior, &constituent.second_parity,
+                  &constituent.parity_extrinsic.front(), &constituent.parity_extrinsic.back()}) {
                 array->resize(size);
             }
             state_.alphas.resize(size * trellis::kStates / 2);
@@ -93,7 +102,7 @@ void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const Decod
     earlier_decisions_.clear();
     tail_beta_ = {};
 
-    const std::array streams = {upper.systematic.data(), upper.parity.data(), lower.parity.data()};
+    const auto streams = state_.streams();
     if (std::ssize(jobs) < plan.blocks) {
         for (SoftBit* stream : streams) {
             std::fill_n(stream, size, 0);
@@ -103,7 +112,7 @@ void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const Decod
     int lane = 0;
     for (const DecodeJob& job : jobs) {
         for (std::size_t stream = 0; stream < streams.size(); ++stream) {
-            gather(job.soft, &map->body[stream * plan.bits], plan.rows, plan.lanes,
+            gather(job.soft, &map_->body[stream * plan.bits], plan.rows, plan.lanes,
                    streams[stream] + lane);
         }
         for (int bit = 0; bit < shape.filler_bits; ++bit) {
@@ -113,7 +122,8 @@ void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const Decod
         lane += plan.windows;
         for (int which = 0; which < 2; ++which) {
             for (int state = 0; state < trellis::kStates; ++state) {
-                tail_beta_[which][state][lane - 1] = tail_metric(state, job.soft, map->tail[which]);
+                tail_beta_[which][state][lane - 1] =
+                    tail_metric(state, job.soft, map_->tail[which], state_.has_second_parity);
             }
         }
     }
@@ -167,6 +177,28 @@ bool TurboDecoder::settled()
     const bool same = state_.decisions == earlier_decisions_;
     earlier_decisions_ = state_.decisions;
     return same;
+}
+
+void TurboDecoder::write_extrinsic(std::span<const DecodeJob> jobs)
+{
+    auto& [upper, lower] = state_.constituents;
+    const std::array outputs = {&upper.posterior, &upper.parity_extrinsic.front(),
+                                &lower.parity_extrinsic.front(), &upper.parity_extrinsic.back(),
+                                &lower.parity_extrinsic.back()};
+    int lane = 0;
+    for (const DecodeJob& job : jobs) {
+        const uint16_t* position = map_->body.data();
+        for (std::size_t stream = 0; stream < state_.streams().size(); ++stream) {
+            for (int first = lane; first < plan_->rows * plan_->lanes; first += plan_->lanes) {
+                for (int index = first; index < first + plan_->windows; ++index) {
+                    const int own = stream == 0 ? upper.systematic[index] : 0;
+                    job.extrinsic[*position++] =
+                        static_cast<SoftBit>((*outputs.at(stream))[index] - own);
+                }
+            }
+        }
+        lane += plan_->windows;
+    }
 }
 
 void TurboDecoder::extract(int block, uint8_t* bytes) const

@@ -15,6 +15,9 @@ struct DecodeJob {
     const SoftBit* soft;
     uint8_t* bytes; ///< receives K / 8
     bool crc_ok = false;
+    /// If not null, receives what the code says of each soft bit, leaving out that bit itself.
+    /// The tail's are not written.
+    SoftBit* extrinsic = nullptr;
 };
 
 struct DecodeRule {
@@ -40,9 +43,11 @@ private:
     void hand_over_edges(int which);
     bool check(Crc24 crc, std::span<DecodeJob> jobs);
     bool settled();
+    void write_extrinsic(std::span<const DecodeJob> jobs);
     void extract(int block, uint8_t* bytes) const;
 
     std::shared_ptr<const WindowPlan> plan_;
+    std::shared_ptr<const InputMap> map_;
     TurboState state_;
     std::array<EdgeMetrics, 2> tail_beta_{};
     volk::vector<int16_t> earlier_decisions_;

@@ -72,4 +72,18 @@ void turbo_encode(std::span<const uint8_t> block, uint8_t* streams)
     terminate(lower.state, bits, 1, streams);
 }
 
+void add_second_parities(int bits, uint8_t* streams)
+{
+    const auto interleaver = qpp_interleaver(bits);
+    for (int encoder = 0; encoder < 2; ++encoder) {
+        uint8_t* out = streams + trellis::second_parity_start(bits, encoder);
+        for (int i = 0, state = 0; i < bits + trellis::kTailSteps; ++i) {
+            const int input = i >= bits ? trellis::tail_input(state)
+                                        : streams[encoder == 0 ? i : interleaver->source[i]];
+            out[i] = trellis::second_parity(state, input);
+            state = trellis::next_state(state, input);
+        }
+    }
+}
+
 } // namespace gr::mimo_harq

@@ -11,4 +11,7 @@ namespace gr::mimo_harq {
 /// `block` holds K / 8 bytes. `streams` receives d0, d1 and d2 as [3][K + 4] unpacked bits.
 void turbo_encode(std::span<const uint8_t> block, uint8_t* streams);
 
+/// Turns those streams into the [5][K + 4] of the rate-1/5 code.
+void add_second_parities(int bits, uint8_t* streams);
+
 } // namespace gr::mimo_harq

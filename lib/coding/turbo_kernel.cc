@@ -23,8 +23,8 @@ constexpr std::ptrdiff_t kWidth = hn::MaxLanes(kWords);
 using Words = hn::Vec<decltype(kWords)>;
 
 // The additions wrap rather than saturate, which doubles their rate on x86. A branch adds at most
-// 2 * 255 + 1023 = 1533, states differ by at most 4096 + 2 * 1533, and two steps pass between
-// normalisations, so alpha + gamma + beta stays below 22000.
+// 3 * 255 + 1023 = 1788, states differ by at most 4096 + 2 * 1788, and two steps pass between
+// normalisations, so alpha + gamma + beta stays below 25000.
 constexpr int16_t kExtrinsicLimit = 1023;
 /// 0.75 in Q15: max-log overstates its extrinsic output.
 constexpr int16_t kExtrinsicScale = 24576;
@@ -33,11 +33,10 @@ struct Metrics {
     Words state[kStates];
 };
 
-/// A branch's metric is the sum of the LLRs of those of its two bits that are 1.
+/// A branch's metric is the sum of the LLRs of those of its bits that are 1.
+template <bool Second>
 struct Branches {
-    Words input;
-    Words parity;
-    Words both;
+    Words sum[Second ? 8 : 4]; ///< [input + 2 parity + 4 second parity]
 };
 
 HWY_INLINE Words load_row(const int16_t* rows, int row)
@@ -80,27 +79,65 @@ HWY_INLINE Words permute(Words value, [[maybe_unused]] Words source)
 struct Pass {
     const SoftBit* systematic;
     const SoftBit* parity;
+    const SoftBit* second_parity;
     const SoftBit* informed;
     const uint16_t* route_row;
     const int16_t* route_lanes;
     int16_t* alphas;
     SoftBit* posterior;
     SoftBit* other_informed;
+    SoftBit* parity_extrinsic[2];
 };
 
-HWY_INLINE Branches branches_at(const Pass& pass, int row)
+template <bool Second>
+HWY_INLINE Branches<Second> branches_at(const Pass& pass, int row)
 {
-    const Words input = load_row(pass.informed, row);
-    const Words parity = load_row(pass.parity, row);
-    return {input, parity, hn::Add(input, parity)};
+    Branches<Second> branches;
+    branches.sum[0] = hn::Zero(kWords);
+    branches.sum[1] = load_row(pass.informed, row);
+    branches.sum[2] = load_row(pass.parity, row);
+    branches.sum[3] = hn::Add(branches.sum[1], branches.sum[2]);
+    if constexpr (Second) {
+#pragma GCC unroll 4
+        for (int bits = 0; bits < 4; ++bits) {
+            branches.sum[4 + bits] = hn::Add(branches.sum[bits], load_row(pass.second_parity, row));
+        }
+    }
+    return branches;
 }
 
-HWY_INLINE Words extend(Words metric, const Branches& branches, int state, int input)
+template <bool Second>
+constexpr int bits_of(int state, int input)
 {
-    if (trellis::parity(state, input) == 1) {
-        return hn::Add(metric, input == 1 ? branches.both : branches.parity);
+    return input + 2 * trellis::parity(state, input) +
+           (Second ? 4 * trellis::second_parity(state, input) : 0);
+}
+
+template <bool Second>
+HWY_INLINE Words extend(Words metric, const Branches<Second>& branches, int state, int input)
+{
+    const int bits = bits_of<Second>(state, input);
+    return bits == 0 ? metric : hn::Add(metric, branches.sum[bits]);
+}
+
+template <bool Second>
+HWY_INLINE void write_parity_extrinsic(const Pass& pass, int row, const Branches<Second>& branches,
+                                       const Metrics& alpha, const Metrics& beta)
+{
+#pragma GCC unroll 2
+    for (int parity = 0; parity < (Second ? 2 : 1); ++parity) {
+        Words best[2] = {hn::Set(kWords, INT16_MIN), hn::Set(kWords, INT16_MIN)};
+#pragma GCC unroll 16
+        for (int branch = 0; branch < 2 * kStates; ++branch) {
+            const int state = branch / 2;
+            const Words ahead = extend(beta.state[trellis::next_state(state, branch % 2)], branches,
+                                       state, branch % 2);
+            Words& own = best[bits_of<Second>(state, branch % 2) >> (parity + 1) & 1];
+            own = hn::Max(own, hn::Add(alpha.state[state], ahead));
+        }
+        store_row(hn::Sub(hn::Sub(best[1], best[0]), branches.sum[2 << parity]),
+                  pass.parity_extrinsic[parity], row);
     }
-    return input == 1 ? hn::Add(metric, branches.input) : metric;
 }
 
 HWY_INLINE void normalise(Metrics& metrics)
@@ -130,7 +167,8 @@ HWY_INLINE void store_edge(const Metrics& metrics, EdgeMetrics& edge)
     }
 }
 
-HWY_INLINE Metrics step_forward(const Metrics& alpha, const Branches& branches)
+template <bool Second>
+HWY_INLINE Metrics step_forward(const Metrics& alpha, const Branches<Second>& branches)
 {
     Metrics next;
 #pragma GCC unroll 8
@@ -145,9 +183,13 @@ HWY_INLINE Metrics step_forward(const Metrics& alpha, const Branches& branches)
 }
 
 /// Moves `beta` back over one row and writes that row's outputs.
-HWY_INLINE void step_backward(const Pass& pass, int row, const Branches& branches,
+template <bool ParityOutput, bool Second>
+HWY_INLINE void step_backward(const Pass& pass, int row, const Branches<Second>& branches,
                               const Metrics& alpha, Metrics& beta)
 {
+    if constexpr (ParityOutput) {
+        write_parity_extrinsic(pass, row, branches, alpha, beta);
+    }
     Metrics earlier;
     Words best[2];
 #pragma GCC unroll 8
@@ -165,7 +207,7 @@ HWY_INLINE void step_backward(const Pass& pass, int row, const Branches& branche
     const Words posterior = hn::Sub(best[1], best[0]);
     store_row(posterior, pass.posterior, row);
     const Words extrinsic = clip(
-        hn::MulFixedPoint15(hn::Sub(posterior, branches.input), hn::Set(kWords, kExtrinsicScale)),
+        hn::MulFixedPoint15(hn::Sub(posterior, branches.sum[1]), hn::Set(kWords, kExtrinsicScale)),
         kExtrinsicLimit);
     const Words informed = hn::Add(load_row(pass.systematic, row), extrinsic);
     store_row(permute(informed, load_row(pass.route_lanes, row)), pass.other_informed,
@@ -188,7 +230,7 @@ int lane_count() { return kWidth; }
 void prepare_inputs_lanes(const WindowPlan& plan, TurboState& state)
 {
     auto& [upper, lower] = state.constituents;
-    for (SoftBit* stream : {upper.systematic.data(), upper.parity.data(), lower.parity.data()}) {
+    for (SoftBit* stream : state.streams()) {
         for (int row = 0; row < plan.rows; ++row) {
             store_row(clip(load_row(stream, row), kSoftBitLimit), stream, row);
         }
@@ -197,17 +239,20 @@ void prepare_inputs_lanes(const WindowPlan& plan, TurboState& state)
     send_rows(plan, 0, upper.systematic.data(), lower.systematic.data());
 }
 
-void half_iteration_lanes(const WindowPlan& plan, int which, TurboState& state)
+template <bool Second, bool ParityOutput>
+void run_pass(const WindowPlan& plan, int which, TurboState& state)
 {
     Constituent& own = state.constituents[which];
     const Pass pass = {own.systematic.data(),
                        own.parity.data(),
+                       own.second_parity.data(),
                        own.informed.data(),
                        plan.routes[which].row.data(),
                        plan.routes[which].source_lane.data(),
                        state.alphas.data(),
                        own.posterior.data(),
-                       state.constituents[1 - which].informed.data()};
+                       state.constituents[1 - which].informed.data(),
+                       {own.parity_extrinsic[0].data(), own.parity_extrinsic[1].data()}};
     const int rows = plan.rows;
 
     // Only even rows' alphas are kept, so that they stay in the first-level cache; state 0 is
@@ -218,8 +263,8 @@ void half_iteration_lanes(const WindowPlan& plan, int which, TurboState& state)
         for (int s = 1; s < kStates; ++s) {
             store_row(alpha.state[s], pass.alphas, row / 2 * (kStates - 1) + s - 1);
         }
-        alpha =
-            step_forward(step_forward(alpha, branches_at(pass, row)), branches_at(pass, row + 1));
+        alpha = step_forward(step_forward(alpha, branches_at<Second>(pass, row)),
+                             branches_at<Second>(pass, row + 1));
         normalise(alpha);
     }
     store_edge(alpha, own.alpha);
@@ -231,12 +276,20 @@ void half_iteration_lanes(const WindowPlan& plan, int which, TurboState& state)
         for (int s = 1; s < kStates; ++s) {
             alpha.state[s] = load_row(pass.alphas, row / 2 * (kStates - 1) + s - 1);
         }
-        const Branches even = branches_at(pass, row);
-        step_backward(pass, row + 1, branches_at(pass, row + 1), step_forward(alpha, even), beta);
-        step_backward(pass, row, even, alpha, beta);
+        const auto even = branches_at<Second>(pass, row);
+        step_backward<ParityOutput>(pass, row + 1, branches_at<Second>(pass, row + 1),
+                                    step_forward(alpha, even), beta);
+        step_backward<ParityOutput>(pass, row, even, alpha, beta);
         normalise(beta);
     }
     store_edge(beta, own.beta);
+}
+
+void half_iteration_lanes(const WindowPlan& plan, int which, bool parity_output, TurboState& state)
+{
+    constexpr std::array passes = {run_pass<false, false>, run_pass<false, true>,
+                                   run_pass<true, false>, run_pass<true, true>};
+    passes[(state.has_second_parity ? 2 : 0) + (parity_output ? 1 : 0)](plan, which, state);
 }
 
 void gather_posterior_lanes(const WindowPlan& plan, int which, TurboState& state)
@@ -296,9 +349,9 @@ void prepare_inputs(const WindowPlan& plan, TurboState& state)
     HWY_DYNAMIC_DISPATCH(prepare_inputs_lanes)(plan, state);
 }
 
-void half_iteration(const WindowPlan& plan, int which, TurboState& state)
+void half_iteration(const WindowPlan& plan, int which, bool parity_output, TurboState& state)
 {
-    HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, state);
+    HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, parity_output, state);
 }
 
 void gather_posterior(const WindowPlan& plan, int which, TurboState& state)

@@ -6,6 +6,7 @@
 #include "coding/window_plan.h"
 
 #include <array>
+#include <span>
 
 // The vector loops of the turbo decoder. All arrays are [row][lane], as WindowPlan lays them out.
 namespace gr::mimo_harq {
@@ -20,17 +21,31 @@ using EdgeMetrics = std::array<std::array<int16_t, kMaxDecoderLanes>, trellis::k
 struct Constituent {
     volk::vector<SoftBit> systematic;
     volk::vector<SoftBit> parity;
+    volk::vector<SoftBit> second_parity;
     volk::vector<SoftBit> informed; ///< systematic plus the other decoder's extrinsic value
     volk::vector<SoftBit> posterior;
+    /// On request: the extrinsic values of each parity.
+    std::array<volk::vector<SoftBit>, 2> parity_extrinsic;
     /// In: the metrics that each window starts from. Out: those at which it ends.
     EdgeMetrics alpha{};
     EdgeMetrics beta{};
 };
 
 struct TurboState {
+    bool has_second_parity = false;
     std::array<Constituent, 2> constituents;
     volk::vector<int16_t> alphas;    ///< [row][state][lane]
     volk::vector<int16_t> decisions; ///< [row / 16][lane]: 16 rows a word, the first on top
+
+    /// The inputs, in the order of the encoder's output.
+    std::span<SoftBit* const> streams()
+    {
+        auto& [upper, lower] = constituents;
+        inputs = {upper.systematic.data(), upper.parity.data(), lower.parity.data(),
+                  upper.second_parity.data(), lower.second_parity.data()};
+        return std::span(inputs).first(has_second_parity ? 5 : 3);
+    }
+    std::array<SoftBit*, 5> inputs{};
 };
 
 int decoder_lanes();
@@ -39,7 +54,7 @@ int decoder_lanes();
 void prepare_inputs(const WindowPlan& plan, TurboState& state);
 
 /// One max-log-MAP pass of constituent `which`, whose extrinsic output informs the other.
-void half_iteration(const WindowPlan& plan, int which, TurboState& state);
+void half_iteration(const WindowPlan& plan, int which, bool parity_output, TurboState& state);
 
 /// Brings the posterior of constituent `which` into the first one's order and array.
 void gather_posterior(const WindowPlan& plan, int which, TurboState& state);

@@ -71,17 +71,17 @@ std::shared_ptr<const WindowPlan> window_plan(int bits, int lanes)
 InputMap::InputMap(BlockShape shape, SoftOrder order, const WindowPlan& plan) : tail{}
 {
     const int stream_bits = shape.bits + 4;
-    // Filler bits keep position 0; the decoder overwrites what it reads for them.
-    std::vector<uint16_t> position(static_cast<std::size_t>(3) * stream_bits);
+    std::vector<uint16_t> position(1UL * shape.streams() * stream_bits);
     if (order == SoftOrder::Streams) {
         std::iota(position.begin(), position.end(), 0);
     } else {
         const auto buffer = circular_buffer(shape);
+        std::ranges::fill(position, buffer->size());
         for (int i = 0; i < buffer->size(); ++i) {
             position[buffer->source()[i]] = static_cast<uint16_t>(i);
         }
     }
-    for (int stream = 0; stream < 3; ++stream) {
+    for (int stream = 0; stream < shape.streams(); ++stream) {
         for (int row = 0; row < plan.rows; ++row) {
             for (int window = 0; window < plan.windows; ++window) {
                 body.push_back(position[stream * stream_bits + window * plan.rows + row]);
@@ -91,6 +91,10 @@ InputMap::InputMap(BlockShape shape, SoftOrder order, const WindowPlan& plan) : 
     for (int encoder = 0; encoder < 2; ++encoder) {
         for (int index = 0; index < 6; ++index) {
             tail[encoder][index] = position[trellis::tail_position(shape.bits, encoder, index)];
+        }
+        for (int step = 0; shape.code == Code::TurboFifth && step < trellis::kTailSteps; ++step) {
+            tail[encoder][6 + step] =
+                position[trellis::second_parity_start(shape.bits, encoder) + shape.bits + step];
         }
     }
 }

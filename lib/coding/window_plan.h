@@ -55,12 +55,14 @@ enum class SoftOrder : uint8_t {
     CircularBuffer ///< see CircularBuffer
 };
 
-/// Where the decoder finds each of its inputs.
+/// Where the decoder finds each of its inputs. A bit that is never sent is found just past the
+/// last, where the soft bits must hold a zero.
 struct InputMap {
     InputMap(BlockShape shape, SoftOrder order, const WindowPlan& plan);
 
-    std::vector<uint16_t> body;             ///< [stream][row][window]
-    std::array<std::array<int, 6>, 2> tail; ///< [encoder][input and parity in turn]
+    std::vector<uint16_t> body; ///< [stream][row][window]
+    std::array<std::array<int, 9>, 2>
+        tail; ///< [encoder][input and parity in turn, second parities]
 };
 
 std::shared_ptr<const InputMap> input_map(BlockShape shape, SoftOrder order,

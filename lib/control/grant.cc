@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "control/grant.h"
 
+#include "space_time/packet_codec.h"
 #include "support/mix.h"
 #include "support/require.h"
 
@@ -16,7 +17,8 @@ void validate(const Allocation& allocation, int layers, int data_elements)
     require_range("an allocation's process", allocation.process, 0, kMaxProcesses - 1);
     require_range("an allocation's sequence", allocation.sequence, 0, kSequenceCount - 1);
     require_range("an allocation's payload size", allocation.payload_bytes, 1, kMaxPayloadBytes);
-    require(allocation.code == Code::Turbo, "an allocation names an unknown code");
+    require(static_cast<int>(allocation.code) < kCodeCount, "an allocation names an unknown code");
+    const Segmentation must_exist(allocation.payload_bytes, allocation.code);
     require_modulation(allocation.bits_per_symbol);
     require_range("an allocation's buffer_start", allocation.buffer_start, 0, 0xFFFF);
     require(allocation.power_steps >= kMinPowerSteps && allocation.power_steps <= kMaxPowerSteps,
@@ -26,6 +28,15 @@ void validate(const Allocation& allocation, int layers, int data_elements)
     require_range("an allocation's first_element", allocation.elements.first, 0, data_elements - 1);
     require_range("an allocation's element count", allocation.elements.count, 1,
                   data_elements - allocation.elements.first);
+    if (is_space_time(allocation.code)) {
+        require(allocation.layer_count() == layers &&
+                    layers == SpaceTimeCode::of(allocation.code).antennas() &&
+                    allocation.elements.count ==
+                        space_time_elements(allocation.code, allocation.payload_bytes) &&
+                    allocation.buffer_start < Variant::kCount,
+                "a space-time code needs all of a frame's layers, the elements of its packets, and "
+                "a variant below 8");
+    }
 }
 
 bool overlap(const Allocation& a, const Allocation& b)
@@ -55,13 +66,13 @@ Transmission Grant::transmission(const Allocation& allocation) const
     const int block = (allocation.user * kMaxProcesses + allocation.process) * kSequenceCount +
                       allocation.sequence;
     return {allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count(),
-            allocation.buffer_start, mix(epoch, block)};
+            allocation.buffer_start, mix(epoch, block), allocation.code};
 }
 
 void complete(Grant& grant, int tx_antennas, int data_elements)
 {
     require_range("a grant's reception", static_cast<int>(grant.reception), 0, kReceptionCount - 1);
-    require_range("a grant's requests", grant.requests, 0, 15);
+    require_range("a grant's requests", grant.requests, 0, 63);
     require_range("a grant's cell", grant.cell, 0, kMaxCells - 1);
     require(grant.antennas == 0 || (grant.antennas < 1U << tx_antennas &&
                                     std::popcount(grant.antennas) == grant.layers),
@@ -72,7 +83,12 @@ void complete(Grant& grant, int tx_antennas, int data_elements)
             one->elements.count = data_elements - one->elements.first;
         }
         validate(*one, grant.layers, data_elements);
+        require(grant.reception != Reception::Symbols ||
+                    (one->layer_count() == 1 && one->elements.count == data_elements),
+                "symbols can be combined only if each allocation fills one layer");
         for (auto other = grant.allocations.begin(); other != one; ++other) {
+            require(is_space_time(one->code) == is_space_time(other->code),
+                    "a frame cannot mix space-time codes with others");
             require(!overlap(*one, *other), "two allocations share resource elements of a layer");
             require(one->user != other->user || one->process != other->process,
                     "two allocations share a HARQ process");

@@ -20,8 +20,6 @@ constexpr int kPowerStepsPerDb = 4;
 constexpr int kMinPowerSteps = -100;
 constexpr int kMaxPowerSteps = 27;
 
-enum class Code : uint8_t { Turbo };
-
 /// How the receiver is to treat a frame.
 enum class Reception : uint8_t {
     /// Each block is combined with its stored soft bits, decoded, and cancelled.
@@ -31,13 +29,22 @@ enum class Reception : uint8_t {
     Compound,
     /// The same, but on failure the combined blocks are cancelled afresh (figure 7).
     CompoundRecancelled,
+    /// The symbols of failed blocks are stored, and detected together with their repeats, which
+    /// must be the same symbols on one layer each (de Carvalho and Popovski, eqs. 11 to 15).
+    Symbols,
+    /// Nothing is stored: each transmission stands alone.
+    Alone,
 };
-constexpr int kReceptionCount = 3;
+constexpr int kReceptionCount = 5;
 
 /// What a report is to hold besides ACKs and SINRs, as a bit set.
 enum Request : uint8_t {
     /// The SINRs are for the best decoding order, which is reported with them.
     kBestOrder = 1,
+    kChannelSums = 2,
+    kChannelMatrices = 4,
+    /// Each layer's SINR with no cancellation, and with the others silent.
+    kLayerSinrs = 8,
 };
 
 /// One transmission of one transport block. All but the payload travels in the header.
@@ -75,6 +82,8 @@ struct Grant {
     int layers = 1;
     Reception reception = Reception::Independent;
     unsigned requests = 0;
+    /// Layer l of element n is sent as layer (l + n) mod layers (Kim et al., figure 2).
+    bool diagonal = false;
     /// Layer l goes out on the l-th antenna of this bit set. Zero means that it is precoded.
     unsigned antennas = 1;
     /// [sub-band][antenna][layer], over equal sub-bands. Not in the header: pilots are precoded.

@@ -69,6 +69,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
     bits.field(16, grant.epoch);
     bits.field(2, grant.layers, 1);
     bits.field(3, grant.reception);
+    bits.field(1, grant.diagonal);
     const unsigned first_antennas = (1U << grant.layers) - 1;
     if (bits.flag(grant.antennas != first_antennas)) {
         bits.field(8, grant.antennas);
@@ -79,7 +80,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
         bits.field(3, grant.cell);
     }
     if (bits.flag(grant.requests != 0)) {
-        bits.field(4, grant.requests);
+        bits.field(6, grant.requests);
     }
     bits.count(4, grant.allocations);
     for (auto& allocation : grant.allocations) {

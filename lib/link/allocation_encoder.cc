@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/allocation_encoder.h"
 
+#include "space_time/packet_codec.h"
+
 #include <bit>
 
 namespace gr::mimo_harq {
@@ -19,7 +21,11 @@ void AllocationEncoder::encode(const Grant& grant, const Allocation& allocation,
         return;
     }
     stream_.resize(1, transmission.symbols);
-    encoder_.encode(payload, transmission, stream_[0]);
+    if (is_space_time(allocation.code)) {
+        encode_space_time(payload, transmission, stream_[0]);
+    } else {
+        encoder_.encode(payload, transmission, stream_[0]);
+    }
     for (int rank = 0; rank < count; ++rank) {
         for (int element = 0; element < allocation.elements.count; ++element) {
             by_layer_[rank].set(element, stream_[0][element * count + rank]);

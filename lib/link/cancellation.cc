@@ -3,18 +3,37 @@
 
 namespace gr::mimo_harq {
 
+void cancel_known(FrameJob& job)
+{
+    for (Attempt& attempt : job.attempts()) {
+        if (attempt.decoded && !attempt.cancelled) {
+            job.cancel(attempt, true);
+        }
+    }
+}
+
+void iterate(FrameJob& job, int passes)
+{
+    for (int pass = 0; pass < passes && !std::ranges::all_of(job.attempts(), &Attempt::decoded);
+         ++pass) {
+        cancel_known(job);
+        job.detect_jointly();
+        for (Attempt& attempt : job.attempts()) {
+            if (!attempt.decoded) {
+                job.decode_jointly(attempt, pass + 1 < passes);
+            }
+        }
+    }
+}
+
 void cancel_what_decodes(FrameJob& job)
 {
     const auto attempts = job.attempts();
     const bool successive = job.method().successive;
-    job.restore_layers();
-    auto missing = std::ssize(attempts);
-    for (const Attempt& attempt : attempts) {
-        missing -= attempt.decoded ? 1 : 0;
-        if (attempt.decoded && successive) {
-            job.cancel(attempt, true);
-        }
+    if (successive) {
+        cancel_known(job);
     }
+    auto missing = std::ranges::count(attempts, false, &Attempt::decoded);
     // Round and round, until every failed block has been tried since the last cancellation.
     auto untried = missing;
     for (std::size_t i = 0; untried > 0; i = (i + 1) % attempts.size()) {
@@ -33,7 +52,6 @@ void cancel_what_decodes(FrameJob& job)
 
 void cancel_regardless(FrameJob& job)
 {
-    job.restore_layers();
     for (Attempt& attempt : job.attempts()) {
         if (attempt.entry->payload.empty()) {
             job.detect(attempt);
@@ -47,7 +65,6 @@ void cancel_regardless(FrameJob& job)
 
 void cancel_before_combining(FrameJob& job)
 {
-    job.restore_layers();
     for (Attempt& attempt : job.attempts()) {
         const bool alone = job.decode_alone(attempt, job.detect(attempt));
         if (job.method().successive && &attempt != &job.attempts().back()) {

@@ -3,13 +3,19 @@
 
 #include "link/frame_job.h"
 
-// Ways of working through a frame's blocks, in the grant's order. Without a successive detector
-// they all come to the same.
+// Ways of working through a frame's blocks, in the grant's order.
 namespace gr::mimo_harq {
 
 /// A block that passes its CRC is cancelled, and those that failed before it get another try.
 /// One that fails stays in as noise, because a few wrong bits give a replica that is half wrong.
 void cancel_what_decodes(FrameJob& job);
+
+/// Passes of joint detection and decoding, which feed each other until all blocks have decoded.
+/// It takes the frame as it stands.
+void iterate(FrameJob& job, int passes);
+
+/// Cancels the blocks that have decoded, now or in an earlier frame.
+void cancel_known(FrameJob& job);
 
 /// Each block is combined, decoded and cancelled, right or wrong (Zheng et al., figure 5).
 void cancel_regardless(FrameJob& job);

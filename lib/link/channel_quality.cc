@@ -16,7 +16,7 @@ LayerQuality ChannelQuality::measure(const Grant& grant, const Observation& obse
                                      DetectionMethod method)
 {
     take_sample(observation);
-    LayerQuality quality{std::vector<float>(grant.layers), std::vector<int>(grant.layers)};
+    LayerQuality quality{std::vector<float>(grant.layers), {}, {}, std::vector<int>(grant.layers)};
     std::iota(quality.order.begin(), quality.order.end(), 0);
     LayerSet undecoded = ~0U;
     for (auto next = quality.order.begin(); next != quality.order.end(); ++next) {
@@ -30,6 +30,10 @@ LayerQuality ChannelQuality::measure(const Grant& grant, const Observation& obse
         }
         quality.post_sinr_db[*next] = 10 * std::log10(sinr(*next, interferers, method.nulling));
         undecoded &= method.successive ? ~(1U << *next) : ~0U;
+    }
+    for (int layer = 0; (grant.requests & kLayerSinrs) != 0 && layer < grant.layers; ++layer) {
+        quality.linear_sinr_db.push_back(10 * std::log10(sinr(layer, ~0U, method.nulling)));
+        quality.alone_sinr_db.push_back(10 * std::log10(sinr(layer, 0, method.nulling)));
     }
     return quality;
 }

@@ -9,8 +9,10 @@
 namespace gr::mimo_harq {
 
 struct LayerQuality {
-    std::vector<float> post_sinr_db; ///< by layer
-    std::vector<int> order;          ///< the layers as they would be decoded
+    std::vector<float> post_sinr_db;   ///< by layer
+    std::vector<float> linear_sinr_db; ///< on request
+    std::vector<float> alone_sinr_db;  ///< on request
+    std::vector<int> order;            ///< the layers as they would be decoded
 };
 
 /// The SINR after detection that each layer would have with all of them sent at equal power,

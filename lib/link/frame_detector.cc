@@ -9,7 +9,7 @@
 namespace gr::mimo_harq {
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
-    : store_(settings.soft_store_bytes), job_(settings)
+    : store_(settings.soft_store_bytes), symbols_(settings.soft_store_bytes), job_(settings)
 {
 }
 
@@ -27,14 +27,20 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     detection.snr_db = frame.snr_db;
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;
-    LayerQuality quality = quality_.measure(grant, frame.observation, job_.method());
+    detection.requests = grant.requests;
+    if (std::exchange(epoch_, grant.epoch) != grant.epoch) {
+        store_.clear();
+        symbols_.clear();
+    }
+    job_.open(frame, store_, symbols_);
+    LayerQuality quality = quality_.measure(grant, job_.observation(), job_.method());
+    detection.linear_sinr_db = std::move(quality.linear_sinr_db);
+    detection.alone_sinr_db = std::move(quality.alone_sinr_db);
     detection.post_sinr_db = std::move(quality.post_sinr_db);
     if ((grant.requests & kBestOrder) != 0) {
         detection.layer_order = std::move(quality.order);
     }
 
-    store_.enter_epoch(grant.epoch);
-    job_.open(frame, store_);
     if (!all_decoded()) {
         receive();
     }
@@ -58,19 +64,35 @@ bool FrameDetector::all_decoded()
 
 void FrameDetector::receive()
 {
-    switch (job_.grant().reception) {
-    case Reception::Independent:
-        job_.settings().cancel_errors ? cancel_regardless(job_) : cancel_what_decodes(job_);
-        break;
-    case Reception::Compound:
+    const Reception reception = job_.grant().reception;
+    const DetectionMethod method = job_.method();
+    const int passes = job_.settings().passes;
+    job_.restore_layers();
+    if (is_space_time(job_.grant().allocations.front().code)) {
+        for (Attempt& attempt : job_.attempts()) {
+            job_.decode_space_time(attempt);
+        }
+    } else if (!method.successive && (method.search != Search::None || passes > 1)) {
+        iterate(job_, passes);
+    } else if (reception == Reception::Compound || reception == Reception::CompoundRecancelled) {
         cancel_before_combining(job_);
-        break;
-    case Reception::CompoundRecancelled:
-        cancel_before_combining(job_);
-        if (!all_decoded()) {
+        if (reception == Reception::CompoundRecancelled && !all_decoded()) {
+            job_.restore_layers();
             cancel_regardless(job_);
         }
-        break;
+    } else if (job_.settings().cancel_errors && reception != Reception::Symbols) {
+        cancel_regardless(job_);
+    } else {
+        cancel_what_decodes(job_);
+        // Soft cancellation has no prior in its first pass, so that one only repeats SIC's last
+        // try.
+        iterate(job_, passes > 1 ? passes : 0);
+    }
+    if (reception == Reception::Symbols) {
+        if (!all_decoded()) {
+            cancel_known(job_);
+        }
+        job_.keep_symbols();
     }
 }
 
@@ -79,7 +101,10 @@ void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outc
 {
     const bool ack = std::ranges::all_of(bundle, &Attempt::decoded);
     // Under one CRC for all, a receiver could not know that a part was right.
-    const bool parts_are_checked = job_.grant().reception == Reception::Independent;
+    const Reception reception = job_.grant().reception;
+    const bool parts_are_checked =
+        reception != Reception::Compound && reception != Reception::CompoundRecancelled;
+    const bool keeps_soft_bits = reception != Reception::Symbols && reception != Reception::Alone;
     for (Attempt& attempt : bundle) {
         const Allocation& allocation = *attempt.allocation;
         SoftStore::Entry& entry = *attempt.entry;
@@ -92,11 +117,12 @@ void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outc
             {},
             8.0F * static_cast<float>(allocation.payload_bytes) /
                 static_cast<float>(allocation.elements.count * allocation.layer_count()),
-            std::move(attempt.constellation)};
+            std::move(attempt.constellation),
+            attempt.combined_sinr};
         if (attempt.decoded && (ack || parts_are_checked)) {
             entry.payload = attempt.payload;
-            entry.soft = {};
-        } else if (entry.payload.empty()) {
+            entry.forget_soft();
+        } else if (entry.payload.empty() && keeps_soft_bits && !is_space_time(allocation.code)) {
             std::swap(entry.soft, attempt.soft);
         }
         if (ack && !std::exchange(entry.delivered, true)) {

@@ -20,6 +20,7 @@ struct Outcome {
     float bits_per_element = 0;
     /// Some symbols after detection, in every kViewedFrames-th frame.
     std::vector<Sample> constellation;
+    float combined_sinr = 0;
 };
 
 /// What the detector made of one frame.
@@ -27,11 +28,14 @@ struct Detection {
     bool heard = false;
     uint16_t frame = 0;
     uint16_t epoch = 0;
+    unsigned requests = 0;
     float snr_db = 0;
     float cfo_subcarriers = 0;
     float sfo_ppm = 0;
     std::vector<float> post_sinr_db;
-    std::vector<int> layer_order; ///< on request
+    std::vector<float> linear_sinr_db; ///< on request
+    std::vector<float> alone_sinr_db;  ///< on request
+    std::vector<int> layer_order;      ///< on request
     std::vector<Outcome> outcomes;
     Sounding sounding;
 };
@@ -45,14 +49,16 @@ public:
 
     Detection detect(const ReceivedFrame& frame);
 
-    std::size_t stored_soft_bytes() const { return store_.soft_bytes(); }
+    std::size_t stored_soft_bytes() const { return store_.soft_bytes() + symbols_.bytes(); }
 
 private:
     bool all_decoded();
     void receive();
     void settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes);
 
+    uint16_t epoch_ = 0;
     SoftStore store_;
+    SymbolStore symbols_;
     FrameJob job_;
     ChannelQuality quality_;
 };

@@ -23,6 +23,19 @@ std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
     return header;
 }
 
+void rotate_layers(SymbolRows& layers)
+{
+    std::array<Sample, kMaxLayers> column{};
+    for (int element = 0; element < layers.length(); ++element) {
+        for (int layer = 0; layer < layers.rows(); ++layer) {
+            column[(layer + element) % layers.rows()] = layers[layer][element];
+        }
+        for (int layer = 0; layer < layers.rows(); ++layer) {
+            layers[layer].set(element, column[layer]);
+        }
+    }
+}
+
 } // namespace
 
 FrameEncoder::FrameEncoder(const FrameFormat& format)
@@ -45,6 +58,9 @@ void FrameEncoder::encode(Grant grant, EncodedFrame& frame)
                            frame.layers[layer] + allocation.elements.first);
             }
         }
+    }
+    if (grant.diagonal) {
+        rotate_layers(frame.layers);
     }
     frame.grant = std::move(grant);
 }

@@ -3,6 +3,7 @@
 
 #include "link/layer_separator.h"
 #include "link/soft_store.h"
+#include "link/symbol_store.h"
 #include "mimo/detection_method.h"
 #include "ofdm/frames.h"
 
@@ -23,6 +24,8 @@ struct Attempt {
     /// The decoder's latest output.
     std::vector<uint8_t> payload;
     bool decoded = false;
+    bool cancelled = false;
+    float combined_sinr = 0; ///< with keep_guesses, of the latest linear detection
     std::vector<Sample> constellation;
 };
 
@@ -37,10 +40,13 @@ public:
     std::span<Attempt> attempts() { return std::span(attempts_).first(count_); }
 
     /// Finds this user's allocations and what the store holds of them.
-    void open(const ReceivedFrame& frame, SoftStore& store);
+    void open(const ReceivedFrame& frame, SoftStore& store, SymbolStore& symbols);
+
+    /// From the chosen receive antennas, with the diagonal interleaver undone.
+    const Observation& observation() const { return *observation_; }
 
     /// Starts, or starts again, with nothing cancelled.
-    void restore_layers() { separator_.begin(frame_->grant, frame_->observation); }
+    void restore_layers();
 
     /// Sets the attempt's soft bits to the stored ones plus what the frame gives as it now stands.
     /// Returns that part.
@@ -52,19 +58,43 @@ public:
     /// Decodes one transmission by itself, and fills the attempt's payload whatever the result.
     bool decode_alone(Attempt& attempt, Equalised symbols);
 
+    /// Detects every layer that is left at once, with the priors that decode_jointly() has left.
+    void detect_jointly() { separator_.detect_jointly(joint_); }
+
+    /// Combines and decodes the attempt's part of that. If it fails and `feed_back` is set, the
+    /// decoder's output becomes the prior of the next detection.
+    bool decode_jointly(Attempt& attempt, bool feed_back);
+
+    /// Adds the frame to the stored views of a space-time coded block, and decodes them.
+    void decode_space_time(Attempt& attempt);
+
+    /// Under Reception::Symbols, stores what is left of the frame for the blocks that failed.
+    void keep_symbols() { symbols_->keep(grant(), failed_layers(), separator_.filter()); }
+
     /// Encodes the attempt's payload again and takes it out of the frame.
-    void cancel(const Attempt& attempt, bool certain);
+    void cancel(Attempt& attempt, bool certain);
 
 private:
+    void load_stored(Attempt& attempt) const;
+    void view(Attempt& attempt, Equalised symbols) const;
+    LayerSet failed_layers();
+
     DetectorSettings settings_;
     DetectionMethod method_;
+    VectorDetector joint_;
     const ReceivedFrame* frame_ = nullptr;
+    const Observation* observation_ = nullptr;
+    Observation rearranged_;
+    SymbolStore* symbols_ = nullptr;
     std::array<Attempt, kMaxAllocations> attempts_;
     std::size_t count_ = 0;
     LayerSeparator separator_;
     TransportDecoder decoder_;
+    BlockDecoder space_time_;
     AllocationEncoder replica_;
-    SoftBuffer alone_;
+    SoftBuffer scratch_;
+    Rows<float> llr_;
+    Rows<float> prior_;
 };
 
 } // namespace gr::mimo_harq

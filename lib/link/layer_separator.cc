@@ -32,11 +32,12 @@ void LayerSeparator::begin(const Grant& grant, const Observation& observation)
     grant_ = &grant;
     filter_.resize(grant.layers, observation.elements());
     segments_.clear();
-    spoiled_ = false;
+    spoiled_ = has_priors_ = false;
     for (int first = 0; first < observation.elements(); first = segments_.back().elements.end()) {
         int end = observation.elements();
         LayerSet active = 0;
         MatchedFilter::Amplitudes amplitudes{};
+        std::array<int, kMaxLayers> bits_per_symbol{};
         for (const Allocation& allocation : grant.allocations) {
             for (const int edge : {allocation.elements.first, allocation.elements.end()}) {
                 end = edge > first ? std::min(end, edge) : end;
@@ -44,11 +45,12 @@ void LayerSeparator::begin(const Grant& grant, const Observation& observation)
             for (int layer = 0; layer < grant.layers; ++layer) {
                 if (allocation.covers(layer, first)) {
                     active |= 1U << layer;
+                    bits_per_symbol[layer] = allocation.bits_per_symbol;
                     amplitudes[layer] = grant.amplitude(allocation);
                 }
             }
         }
-        segments_.push_back({{first, end - first}, active});
+        segments_.push_back({{first, end - first}, active, bits_per_symbol});
         if (active != 0) {
             filter_.compute(observation, segments_.back().elements, amplitudes);
         }
@@ -81,6 +83,60 @@ Equalised LayerSeparator::separate(int index, Nulling nulling)
         }
     }
     return count > 1 ? merged_.view() : layer_.view();
+}
+
+void LayerSeparator::detect_jointly(VectorDetector& detector)
+{
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        llr_[layer].resize(kMaxBitsPerSymbol, filter_.elements());
+    }
+    for (const Segment& segment : segments_) {
+        if (segment.active != 0) {
+            detector.detect({filter_, segment.elements, segment.active, segment.bits_per_symbol,
+                             llr_, has_priors_ ? &prior_ : nullptr,
+                             has_priors_ ? &belief_ : nullptr});
+        }
+    }
+}
+
+template <class Visitor>
+void LayerSeparator::for_each_symbol(const Allocation& allocation, Visitor visit) const
+{
+    const int count = allocation.layer_count();
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        const int rank = rank_in(allocation.layers, layer);
+        for (int bit = 0; allocation.covers(layer, allocation.elements.first) &&
+                          bit < allocation.bits_per_symbol;
+             ++bit) {
+            for (int i = 0; i < allocation.elements.count; ++i) {
+                visit(layer, bit, allocation.elements.first + i, i * count + rank);
+            }
+        }
+    }
+}
+
+void LayerSeparator::take_llrs(int index, Rows<float>& llr) const
+{
+    const Allocation& allocation = grant_->allocations[index];
+    llr.resize(allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count());
+    for_each_symbol(allocation, [&](int layer, int bit, int element, int symbol) {
+        llr[bit][symbol] = llr_[layer][bit][element];
+    });
+}
+
+void LayerSeparator::set_prior(int index, ConstLlrs llr, ConstLlrs prior)
+{
+    for (int layer = 0; !has_priors_ && layer < grant_->layers; ++layer) {
+        for (Rows<float>* rows : {&prior_[layer], &belief_[layer]}) {
+            rows->resize(kMaxBitsPerSymbol, filter_.elements());
+            rows->clear();
+        }
+    }
+    has_priors_ = true;
+    for_each_symbol(grant_->allocations[index], [&](int layer, int bit, int element, int symbol) {
+        prior_[layer][bit][element] = prior[bit][symbol];
+        belief_[layer][bit][element] = prior[bit][symbol] + llr[bit][symbol];
+    });
 }
 
 void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool certain)

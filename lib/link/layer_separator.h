@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/allocation_encoder.h"
+#include "mimo/vector_detector.h"
 
 namespace gr::mimo_harq {
 
@@ -14,6 +15,17 @@ public:
     /// An allocation's symbols, in their order, against every allocation not yet cancelled.
     Equalised separate(int index, Nulling nulling);
 
+    /// Detects all that is not yet cancelled at once. The priors are zero but for set_prior().
+    void detect_jointly(VectorDetector& detector);
+
+    /// An allocation's LLRs from that detection, in its symbols' order.
+    void take_llrs(int index, Rows<float>& llr) const;
+
+    /// For the next detect_jointly(). `llr` is what take_llrs() gave.
+    void set_prior(int index, ConstLlrs llr, ConstLlrs prior);
+
+    MatchedFilter& filter() { return filter_; }
+
     /// Takes out an allocation, given its symbols on each layer. Symbols that are not `certain`
     /// leave unknown interference behind, which later calls of separate() measure.
     void cancel(int index, const AllocationEncoder& symbols, bool certain);
@@ -23,12 +35,21 @@ private:
     struct Segment {
         ElementRange elements;
         LayerSet active;
+        std::array<int, kMaxLayers> bits_per_symbol;
     };
+
+    /// Calls visit(layer, bit, element, index among its symbols) for each of an allocation's bits.
+    template <class Visitor>
+    void for_each_symbol(const Allocation& allocation, Visitor visit) const;
 
     const Grant* grant_ = nullptr;
     std::vector<Segment> segments_;
     bool spoiled_ = false;
     MatchedFilter filter_;
+    bool has_priors_ = false;
+    LayerLlrs llr_;
+    LayerLlrs prior_;
+    LayerLlrs belief_;
     EqualisedRow layer_;
     EqualisedRow merged_;
 };

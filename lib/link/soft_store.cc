@@ -2,24 +2,27 @@
 #include "link/soft_store.h"
 
 #include <limits>
-#include <utility>
 
 namespace gr::mimo_harq {
 
-void SoftStore::enter_epoch(uint16_t epoch)
+std::size_t SoftStore::Entry::soft_bytes() const
 {
-    if (std::exchange(epoch_, epoch) != epoch) {
-        entries_.fill({});
+    std::size_t bytes = soft.memory_bytes();
+    for (std::size_t variant = 0; views && variant < views->size(); ++variant) {
+        bytes += (*views)[variant].memory_bytes();
     }
+    return bytes;
 }
 
 SoftStore::Entry& SoftStore::open(const Allocation& allocation)
 {
     Entry& entry = entries_.at(allocation.process);
-    if (entry.sequence != allocation.sequence || entry.payload_bytes != allocation.payload_bytes) {
+    if (entry.sequence != allocation.sequence || entry.payload_bytes != allocation.payload_bytes ||
+        entry.code != allocation.code) {
+        entry.code = allocation.code;
         entry.sequence = allocation.sequence;
         entry.payload_bytes = allocation.payload_bytes;
-        entry.soft = {};
+        entry.forget_soft();
         entry.payload.clear();
         entry.delivered = false;
     }
@@ -31,10 +34,9 @@ void SoftStore::trim()
 {
     while (soft_bytes() > capacity_bytes_) {
         const auto age = [](const Entry& entry) {
-            return entry.soft.memory_bytes() > 0 ? entry.last_use
-                                                 : std::numeric_limits<uint64_t>::max();
+            return entry.soft_bytes() > 0 ? entry.last_use : std::numeric_limits<uint64_t>::max();
         };
-        std::ranges::min_element(entries_, {}, age)->soft = {};
+        std::ranges::min_element(entries_, {}, age)->forget_soft();
     }
 }
 
@@ -42,7 +44,7 @@ std::size_t SoftStore::soft_bytes() const
 {
     std::size_t bytes = 0;
     for (const Entry& entry : entries_) {
-        bytes += entry.soft.memory_bytes();
+        bytes += entry.soft_bytes();
     }
     return bytes;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/grant.h"
+#include "space_time/block_decoder.h"
 
 #include <array>
 
@@ -14,16 +15,24 @@ public:
     struct Entry {
         int sequence = -1;
         int payload_bytes = 0;
+        Code code = Code::Turbo;
         SoftBuffer soft;              ///< empty until a transmission fails
         std::vector<uint8_t> payload; ///< empty until it decodes
         bool delivered = false;       ///< a bundle is delivered only when all of it has decoded
+        std::unique_ptr<SpaceTimeViews> views; ///< in place of soft bits, for a space-time code
         uint64_t last_use = 0;
+
+        std::size_t soft_bytes() const;
+        void forget_soft()
+        {
+            soft = {};
+            views.reset();
+        }
     };
 
     explicit SoftStore(std::size_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
 
-    /// Forgets everything if the epoch is new.
-    void enter_epoch(uint16_t epoch);
+    void clear() { entries_ = {}; }
 
     /// The allocation's process, emptied if it held another block.
     Entry& open(const Allocation& allocation);
@@ -37,7 +46,6 @@ private:
     std::array<Entry, kMaxProcesses> entries_;
     std::size_t capacity_bytes_;
     uint64_t uses_ = 0;
-    uint16_t epoch_ = 0;
 };
 
 } // namespace gr::mimo_harq

@@ -40,7 +40,7 @@ HWY_INLINE Floats map_axis(const uint8_t* bits, std::ptrdiff_t stride, int axis_
 /// The first bit of Gray-labelled PAM is the sign; its max-log LLR gains slope at each decision
 /// boundary. Folding the axis about its middle boundary makes the next bit the sign.
 template <int AxisBits>
-HWY_INLINE void demap_axis(Floats value, Floats spacing, Floats slope, float* const* planes, int i)
+HWY_INLINE void demap_axis(Floats value, Floats spacing, Floats slope, Llrs planes, int i)
 {
     const Floats magnitude = hn::Abs(value);
     Floats distance = magnitude;
@@ -52,19 +52,20 @@ HWY_INLINE void demap_axis(Floats value, Floats spacing, Floats slope, float* co
     store(finite_or_zero(hn::Mul(hn::CopySignToAbs(distance, value), slope)), planes[0] + i);
     if constexpr (AxisBits > 1) {
         const Floats middle = splat(static_cast<float>(1 << (AxisBits - 2)));
-        demap_axis<AxisBits - 1>(hn::MulSub(middle, spacing, magnitude), spacing, slope, planes + 2,
-                                 i);
+        demap_axis<AxisBits - 1>(hn::MulSub(middle, spacing, magnitude), spacing, slope,
+                                 {planes[2], planes.stride}, i);
     }
 }
 
 template <int AxisBits>
-void demap_qam(Equalised symbols, int count, float* const* planes)
+void demap_qam(Equalised symbols, int count, Llrs planes)
 {
     const float unit = half_spacing(2 * AxisBits);
     for (int i = 0; i < count; i += kLanes) {
         const Floats spacing = hn::Mul(load(symbols.sinr + i), splat(2 * unit));
         demap_axis<AxisBits>(load(symbols.value.re + i), spacing, splat(-4 * unit), planes, i);
-        demap_axis<AxisBits>(load(symbols.value.im + i), spacing, splat(-4 * unit), planes + 1, i);
+        demap_axis<AxisBits>(load(symbols.value.im + i), spacing, splat(-4 * unit),
+                             {planes[1], planes.stride}, i);
     }
 }
 
@@ -83,7 +84,7 @@ void map_symbols_lanes(const uint8_t* bits, int bits_per_symbol, int count, Symb
     }
 }
 
-void demap_symbols_lanes(Equalised symbols, int bits_per_symbol, int count, float* const* planes)
+void demap_symbols_lanes(Equalised symbols, int bits_per_symbol, int count, Llrs planes)
 {
     switch (bits_per_symbol) {
     case 1:
@@ -134,14 +135,18 @@ void map_symbols(const uint8_t* bits, int bits_per_symbol, int count, Symbols ou
     HWY_DYNAMIC_DISPATCH(map_symbols_lanes)(bits, bits_per_symbol, count, out);
 }
 
-void demap_symbols(Equalised symbols, int bits_per_symbol, int count, Rows<float>& llr)
+void demap_symbols(Equalised symbols, int bits_per_symbol, int count, Llrs llr)
 {
-    llr.resize(bits_per_symbol, count);
-    std::array<float*, kMaxBitsPerSymbol> planes{};
-    for (int bit = 0; bit < bits_per_symbol; ++bit) {
-        planes[bit] = llr[bit];
+    HWY_DYNAMIC_DISPATCH(demap_symbols_lanes)(symbols, bits_per_symbol, count, llr);
+}
+
+float axis_level(int bits_per_symbol, unsigned label)
+{
+    float level = 0;
+    for (int bit = 0; bit < (bits_per_symbol + 1) / 2; ++bit) {
+        level = ((label >> bit & 1U) != 0 ? -1.0F : 1.0F) * (static_cast<float>(1 << bit) - level);
     }
-    HWY_DYNAMIC_DISPATCH(demap_symbols_lanes)(symbols, bits_per_symbol, count, planes.data());
+    return level * half_spacing(bits_per_symbol);
 }
 
 } // namespace gr::mimo_harq

@@ -12,11 +12,17 @@ namespace gr::mimo_harq {
 
 constexpr int kMaxBitsPerSymbol = 8;
 
+using Llrs = RowsView<float>;
+using ConstLlrs = RowsView<const float>;
+
 /// Throws unless it is 1, 2, 4, 6 or 8.
 void require_modulation(int bits_per_symbol);
 
 /// The distance from an axis to the nearest point.
 float half_spacing(int bits_per_symbol);
+
+/// The level on one axis of `label`, whose first bit is on top.
+float axis_level(int bits_per_symbol, unsigned label);
 
 /// Bit j of symbol i is bits[j count + i].
 void map_symbols(const uint8_t* bits, int bits_per_symbol, int count, Symbols out);
@@ -31,6 +37,6 @@ struct Equalised {
 };
 
 /// Exact max-log LLRs, log P(1) / P(0), into the rows of `llr`. Zero SINR or NaN gives zero.
-void demap_symbols(Equalised symbols, int bits_per_symbol, int count, Rows<float>& llr);
+void demap_symbols(Equalised symbols, int bits_per_symbol, int count, Llrs llr);
 
 } // namespace gr::mimo_harq

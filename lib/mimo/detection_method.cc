@@ -6,11 +6,14 @@
 namespace gr::mimo_harq {
 namespace {
 
-constexpr std::array<DetectionMethod, 4> kMethods = {{
+constexpr std::array<DetectionMethod, 7> kMethods = {{
     {"zf", Nulling::ZeroForcing, false},
     {"mmse", Nulling::Mmse, false},
     {"zf-sic", Nulling::ZeroForcing, true},
     {"mmse-sic", Nulling::Mmse, true},
+    {"mmse-pic", Nulling::Mmse, false, Search::SoftCancellation},
+    {"sphere", Nulling::Mmse, false, Search::Sphere},
+    {"near-ml", Nulling::Mmse, false, Search::NearMl},
 }};
 
 } // namespace

@@ -8,11 +8,14 @@
 
 namespace gr::mimo_harq {
 
+enum class Search : uint8_t { None, SoftCancellation, Sphere, NearMl };
+
 struct DetectionMethod {
     const char* name;
     Nulling nulling;
     /// Whether each layer is cancelled before the next is detected.
     bool successive;
+    Search search = Search::None;
 };
 
 std::vector<std::string> detection_method_names();

@@ -4,7 +4,6 @@
 #include "support/simd_config.h"
 
 #include <cmath>
-#include <span>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mimo/linear_equaliser.cc"
@@ -21,10 +20,28 @@ namespace {
 /// What is left of a diagonal element below this share of it is rounding error.
 constexpr float kRankTolerance = 2e-6F;
 
-/// `order` lists the interferers and then the wanted layer.
 template <int Size>
-void eliminate(const MatchedFilter& filter, const int* order, float loading, ElementRange range,
-               Symbols value, float* sinr)
+HWY_INLINE void subtract_means(const SoftSymbols& soft, const int* order, int element,
+                               const Floats* diagonal, const Complexes (*g)[Size], Complexes* z)
+{
+#pragma GCC unroll 4
+    for (int column = 0; column < Size - 1; ++column) {
+        const Complexes mean = load(soft.mean[order[column]] + element);
+        z[column] = sub(z[column], scale(mean, diagonal[column]));
+#pragma GCC unroll 4
+        for (int row = 0; row < Size; ++row) {
+            if (row != column) {
+                z[row] =
+                    mul_sub(row > column ? g[row][column] : conj(g[column][row]), mean, z[row]);
+            }
+        }
+    }
+}
+
+/// `order` lists the interferers and then the wanted layer.
+template <int Size, bool Soft>
+void eliminate(const MatchedFilter& filter, const int* order, float loading,
+               const SoftSymbols* soft, ElementRange range, Symbols value, float* sinr)
 {
     for (int i = 0; i < range.count; i += kLanes) {
         const int element = range.first + i;
@@ -45,11 +62,16 @@ void eliminate(const MatchedFilter& filter, const int* order, float loading, Ele
                         : conj(load(filter.below(order[column], order[row]) + element));
             }
         }
+        if constexpr (Soft) {
+            subtract_means<Size>(*soft, order, element, diagonal, g, z);
+        }
 #pragma GCC unroll 4
         for (int pivot = 0; pivot < Size - 1; ++pivot) {
-            const Floats loaded = hn::Add(diagonal[pivot], splat(loading));
+            const Floats variance =
+                Soft ? load(soft->variance[order[pivot]] + element) : splat(1.0F);
+            const Floats loaded = hn::MulAdd(diagonal[pivot], variance, splat(loading));
             const Floats inverse =
-                hn::IfThenElseZero(hn::Gt(loaded, floor[pivot]), hn::Div(splat(1.0F), loaded));
+                hn::IfThenElseZero(hn::Gt(loaded, floor[pivot]), hn::Div(variance, loaded));
 #pragma GCC unroll 4
             for (int row = pivot + 1; row < Size; ++row) {
                 const Complexes factor = scale(g[row][pivot], inverse);
@@ -72,11 +94,23 @@ void eliminate(const MatchedFilter& filter, const int* order, float loading, Ele
 
 } // namespace
 
-void equalise_lanes(const MatchedFilter& filter, std::span<const int> order, float loading,
-                    ElementRange range, Symbols value, float* sinr)
+void equalise_lanes(const MatchedFilter& filter, int layer, LayerSet interferers, float loading,
+                    const SoftSymbols* soft, ElementRange range, Symbols value, float* sinr)
 {
-    constexpr std::array by_size = {eliminate<1>, eliminate<2>, eliminate<3>, eliminate<4>};
-    by_size[order.size() - 1](filter, order.data(), loading, range, value, sinr);
+    std::array<int, kMaxLayers> order{};
+    int others = 0;
+    for (int other = 0; other < filter.layers(); ++other) {
+        if (other != layer && (interferers >> other & 1U) != 0) {
+            order.at(others++) = other;
+        }
+    }
+    order.at(others) = layer;
+    constexpr std::array plain = {eliminate<1, false>, eliminate<2, false>, eliminate<3, false>,
+                                  eliminate<4, false>};
+    constexpr std::array cancelling = {eliminate<1, false>, eliminate<2, true>, eliminate<3, true>,
+                                       eliminate<4, true>};
+    (soft != nullptr ? cancelling : plain)
+        .at(others)(filter, order.data(), loading, soft, range, value, sinr);
 }
 
 float sum_log1p(const float* values, int count)
@@ -100,16 +134,15 @@ HWY_EXPORT(sum_log1p);
 void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, Nulling nulling,
               ElementRange range, EqualisedRow& out, int out_first)
 {
-    std::array<int, kMaxLayers> order{};
-    std::size_t size = 0;
-    for (int other = 0; other < filter.layers(); ++other) {
-        if (other != layer && (interferers >> other & 1U) != 0) {
-            order[size++] = other;
-        }
-    }
-    order[size++] = layer;
-    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, {order.data(), size},
-                                         nulling == Nulling::Mmse ? 1.0F : 0.0F, range,
+    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, layer, interferers,
+                                         nulling == Nulling::Mmse ? 1.0F : 0.0F, nullptr, range,
+                                         out.value() + out_first, out.sinr() + out_first);
+}
+
+void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, const SoftSymbols& soft,
+              ElementRange range, EqualisedRow& out, int out_first)
+{
+    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, layer, interferers, 1, &soft, range,
                                          out.value() + out_first, out.sinr() + out_first);
 }
 

@@ -23,6 +23,12 @@ private:
     Rows<float> planes_;
 };
 
+/// What is believed of each layer's symbols, by element.
+struct SoftSymbols {
+    SymbolRows mean;
+    Rows<float> variance;
+};
+
 /// Separates `layer` from the `interferers` (o) by Gaussian elimination, which gives the unbiased
 /// ZF (a = 0) or MMSE (a = 1) estimate without forming a filter:
 ///
@@ -31,6 +37,10 @@ private:
 /// Writes range.count entries of `out` from `out_first`, overrunning them. A zero or NaN channel,
 /// or under ZF a layer that lies in the span of the others, gives zeros.
 void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, Nulling nulling,
+              ElementRange range, EqualisedRow& out, int out_first);
+
+/// MMSE after soft cancellation: the interferers' means are taken out, and a is 1 / variance.
+void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, const SoftSymbols& soft,
               ElementRange range, EqualisedRow& out, int out_first);
 
 /// The SINR of the flat channel with the same mean of log(1 + sinr).

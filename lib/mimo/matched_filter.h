@@ -28,6 +28,20 @@ public:
     /// G[row][column], for row > column.
     ConstSymbols below(int row, int column) const { return below_[index(row, column)]; }
 
+    /// G[row][column] at one element.
+    Sample gram(int row, int column, int element) const
+    {
+        if (row == column) {
+            return diagonal(row)[element];
+        }
+        return row > column ? below(row, column)[element] : std::conj(below(column, row)[element]);
+    }
+    std::size_t memory_bytes() const
+    {
+        return sizeof(float) * elements() * layers() * (layers() + 2);
+    }
+    int elements() const { return output_.length(); }
+
     Symbols output(int layer) { return output_[layer]; }
     float* diagonal(int layer) { return diagonal_[layer]; }
     Symbols below(int row, int column) { return below_[index(row, column)]; }

@@ -9,16 +9,15 @@
 
 #include "support/lanes-inl.h"
 
+#include <hwy/contrib/math/math-inl.h>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::mimo_harq::HWY_NAMESPACE {
 namespace {
 
-/// Beyond this a prior is certainty, and would swamp the channel's share in a float.
-constexpr float kPriorLimit = 1000.0F;
-
 template <int AxisBits>
-void demap_axis(const float* value, const float* sinr, int count, int axis,
-                const Rows<float>& prior, Rows<float>& llr)
+void demap_axis(const float* value, const float* sinr, int count, int axis, ConstLlrs prior,
+                Llrs llr)
 {
     constexpr unsigned labels = 1U << AxisBits;
     std::array<float, labels> levels{};
@@ -29,9 +28,7 @@ void demap_axis(const float* value, const float* sinr, int count, int axis,
         Floats known[AxisBits];
         Floats best[AxisBits][2];
         for (int bit = 0; bit < AxisBits; ++bit) {
-            const Floats given = load(prior[2 * bit + axis] + i);
-            known[bit] = hn::IfThenZeroElse(
-                hn::IsNaN(given), hn::Min(hn::Max(given, splat(-kPriorLimit)), splat(kPriorLimit)));
+            known[bit] = load_prior(prior[2 * bit + axis] + i);
             best[bit][0] = best[bit][1] = splat(-3e38F);
         }
 #pragma GCC unroll 16
@@ -61,8 +58,36 @@ void demap_axis(const float* value, const float* sinr, int count, int axis,
 
 } // namespace
 
-void demap_with_priors_lanes(Equalised symbols, int axis_bits, int count, const Rows<float>& prior,
-                             Rows<float>& llr)
+/// With s = 1 - 2b, an axis is s0 (4 - s1 (2 - s2)), and E[s] = -tanh(LLR / 2).
+void expect_symbols_lanes(ConstLlrs belief, int bits_per_symbol, int count, Symbols mean,
+                          float* variance)
+{
+    for (int i = 0; i < count; i += kLanes) {
+        Floats means[2];
+        Floats spread = zeros();
+        for (int axis = 0; axis < 2; ++axis) {
+            Floats level = zeros();
+            Floats square = zeros();
+            float centre = half_spacing(bits_per_symbol);
+            for (int bit = (bits_per_symbol - 1) / 2; bit >= 0; --bit, centre *= 2) {
+                const Floats llr =
+                    load_prior(belief[bits_per_symbol == 1 ? 0 : 2 * bit + axis] + i);
+                square =
+                    hn::MulAdd(level, splat(-2 * centre), hn::Add(square, splat(centre * centre)));
+                const Floats sign =
+                    hn::Tanh(kFloats, hn::Mul(hn::Min(hn::Max(llr, splat(-40.0F)), splat(40.0F)),
+                                              splat(-0.5F)));
+                level = hn::Mul(sign, hn::Sub(splat(centre), level));
+            }
+            means[axis] = level;
+            spread = hn::Add(spread, hn::NegMulAdd(level, level, square));
+        }
+        store({means[0], means[1]}, mean + i);
+        store(hn::Max(spread, zeros()), variance + i);
+    }
+}
+
+void demap_with_priors_lanes(Equalised symbols, int axis_bits, int count, ConstLlrs prior, Llrs llr)
 {
     constexpr std::array by_bits = {demap_axis<2>, demap_axis<3>, demap_axis<4>};
     by_bits[axis_bits - 2](symbols.value.re, symbols.sinr, count, 0, prior, llr);
@@ -76,26 +101,21 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mimo_harq {
 
 HWY_EXPORT(demap_with_priors_lanes);
+HWY_EXPORT(expect_symbols_lanes);
 
-void demap_with_priors(Equalised symbols, int bits_per_symbol, int count, const Rows<float>& prior,
-                       Rows<float>& llr)
+void expect_symbols(ConstLlrs belief, int bits_per_symbol, int count, Symbols mean, float* variance)
+{
+    HWY_DYNAMIC_DISPATCH(expect_symbols_lanes)(belief, bits_per_symbol, count, mean, variance);
+}
+
+void demap_with_priors(Equalised symbols, int bits_per_symbol, int count, ConstLlrs prior, Llrs llr)
 {
     if (bits_per_symbol <= 2) {
         // An axis has no other bit.
         demap_symbols(symbols, bits_per_symbol, count, llr);
         return;
     }
-    llr.resize(bits_per_symbol, count);
     HWY_DYNAMIC_DISPATCH(demap_with_priors_lanes)(symbols, bits_per_symbol / 2, count, prior, llr);
-}
-
-float axis_level(int bits_per_symbol, unsigned label)
-{
-    float level = 0;
-    for (int bit = 0; bit < (bits_per_symbol + 1) / 2; ++bit) {
-        level = ((label >> bit & 1U) != 0 ? -1.0F : 1.0F) * (static_cast<float>(1 << bit) - level);
-    }
-    return level * half_spacing(bits_per_symbol);
 }
 
 } // namespace gr::mimo_harq

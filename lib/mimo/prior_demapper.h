@@ -7,10 +7,11 @@ namespace gr::mimo_harq {
 
 /// Extrinsic max-log LLRs: each bit's takes the `prior` of the symbol's other bits into account
 /// and leaves out its own. `prior` has the layout of `llr`.
-void demap_with_priors(Equalised symbols, int bits_per_symbol, int count, const Rows<float>& prior,
-                       Rows<float>& llr);
+void demap_with_priors(Equalised symbols, int bits_per_symbol, int count, ConstLlrs prior,
+                       Llrs llr);
 
-/// The level on one axis of `label`, whose first bit is on top.
-float axis_level(int bits_per_symbol, unsigned label);
+/// The mean and variance of each symbol, given the LLRs of its bits.
+void expect_symbols(ConstLlrs belief, int bits_per_symbol, int count, Symbols mean,
+                    float* variance);
 
 } // namespace gr::mimo_harq

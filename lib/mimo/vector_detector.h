@@ -2,31 +2,28 @@
 #pragma once
 
 #include "mimo/detection_method.h"
-
-#include <span>
+#include "mimo/sphere_search.h"
 
 namespace gr::mimo_harq {
 
-/// LLR planes for each layer.
-using LayerLlrs = std::array<Rows<float>, kMaxLayers>;
-
-/// Detection with no decoder in the loop, so SIC cancels hard decisions, layer 0 first.
+/// Every method, soft in and soft out. There is no decoder here, so SIC cancels hard decisions,
+/// layer 0 first, and changes the task's filter.
 class VectorDetector {
 public:
-    explicit VectorDetector(DetectionMethod method) : method_(method) {}
+    VectorDetector(DetectionMethod method, SearchLimits limits);
 
-    /// Extrinsic LLRs of every element. `prior` may be null.
-    void detect(const Observation& observation, std::span<const int> bits_per_symbol,
-                const LayerLlrs* prior, LayerLlrs& llr);
+    void detect(const DetectionTask& task);
 
 private:
-    void cancel_decisions(int layer, const Rows<float>& llr, const Rows<float>* prior);
+    void detect_linearly(const DetectionTask& task);
+    void expect(const DetectionTask& task);
+    void cancel_decisions(const DetectionTask& task, int layer);
 
     DetectionMethod method_;
-    MatchedFilter filter_;
+    SearchLimits limits_;
     EqualisedRow equalised_;
+    SoftSymbols soft_;
     std::vector<uint8_t> bits_;
-    SymbolRows decisions_;
 };
 
 } // namespace gr::mimo_harq

@@ -27,7 +27,8 @@ TrueChannel::TrueChannel(const ResourceMap& map, const ChannelSpec& spec)
             -2 * std::numbers::pi * spec.path_delays_s[path] * spec.sample_rate / format.fft_size;
         phase_ramp(-step * map.dc_column(), step, map.columns(), path_ramps_[path]);
     }
-    const double cycles = spec.doppler_hz * format.frame_samples() / spec.sample_rate;
+    const double cycles =
+        spec.block_fading ? 0 : spec.doppler_hz * format.frame_samples() / spec.sample_rate;
     const int parabolas =
         std::min(static_cast<int>(std::ceil(cycles / kCyclesPerParabola)), format.symbols);
     knots_.assign(2 * parabolas + 1, SymbolRows(gains_.links(), map.columns()));

@@ -112,6 +112,14 @@ HWY_INLINE Floats finite_or_zero(Floats value)
     return hn::IfThenElseZero(hn::IsFinite(value), value);
 }
 
+/// An LLR beyond 1000 is certainty, and would swamp the channel's share in a float. NaN is zero.
+HWY_INLINE Floats load_prior(const float* from)
+{
+    const Floats given = load(from);
+    return hn::IfThenZeroElse(hn::IsNaN(given),
+                              hn::Min(hn::Max(given, splat(-1000.0F)), splat(1000.0F)));
+}
+
 } // namespace gr::mimo_harq::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

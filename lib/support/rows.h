@@ -32,6 +32,17 @@ struct Planar {
 using Symbols = Planar<float>;
 using ConstSymbols = Planar<const float>;
 
+/// Equally spaced rows that someone else owns.
+template <class T>
+struct RowsView {
+    T* first = nullptr;
+    std::ptrdiff_t stride = 0;
+
+    T* operator[](int row) const { return first + row * stride; }
+    RowsView operator+(std::ptrdiff_t offset) const { return {first + offset, stride}; }
+    operator RowsView<const T>() const { return {first, stride}; }
+};
+
 /// Aligned rows with kSlack after each. Resizing keeps the allocation but not the contents.
 template <class T>
 class Rows {
@@ -54,6 +65,11 @@ public:
 
     int rows() const { return rows_; }
     int length() const { return length_; }
+    RowsView<T> view() { return {storage_.data(), static_cast<std::ptrdiff_t>(stride_)}; }
+    RowsView<const T> view() const
+    {
+        return {storage_.data(), static_cast<std::ptrdiff_t>(stride_)};
+    }
     T* operator[](int row) { return storage_.data() + row * stride_; }
     const T* operator[](int row) const { return storage_.data() + row * stride_; }
 

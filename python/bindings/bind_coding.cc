@@ -81,17 +81,14 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
     return bits;
 }
 
-Transmission checked_transmission(int bits_per_symbol, py::ssize_t symbols, int buffer_start)
-{
-    require_modulation(bits_per_symbol);
-    require_range("the number of symbols", symbols, 1, 1 << 22);
-    require_range("buffer_start", buffer_start, 0, 0xFFFF);
-    return {bits_per_symbol, static_cast<int>(symbols), buffer_start, 0};
-}
-
 /// One transport block over a channel that adds only noise.
 class BlockCodec {
 public:
+    explicit BlockCodec(int code) : code_(static_cast<Code>(code))
+    {
+        require_range("the code", code, 0, static_cast<int>(Code::Uncoded));
+    }
+
     Array<Sample> encode(const py::bytes& payload, int bits_per_symbol, int symbols,
                          int buffer_start)
     {
@@ -112,7 +109,7 @@ public:
         return Array<uint8_t>(std::ssize(bits), bits.data());
     }
 
-    void reset(int payload_bytes) { soft_.reset(payload_bytes); }
+    void reset(int payload_bytes) { soft_.reset(payload_bytes, code_); }
 
     void combine(const Array<Sample>& received, float noise_variance, int bits_per_symbol,
                  int buffer_start)
@@ -126,6 +123,26 @@ public:
         decoder_.combine(row_.view(), transmission, soft_);
     }
 
+    /// Decodes, and gives each bit's prior for a detector that produced `llr`: [bit, symbol].
+    Array<float> feed_back(const Array<float>& llr, int buffer_start, int iterations)
+    {
+        const Transmission transmission =
+            checked_transmission(static_cast<int>(llr.shape(0)), llr.shape(1), buffer_start);
+        Rows<float> planes(transmission.bits_per_symbol, transmission.symbols);
+        for (int bit = 0; bit < planes.rows(); ++bit) {
+            std::copy_n(llr.data(bit), transmission.symbols, planes[bit]);
+        }
+        SoftBuffer heard = soft_;
+        SoftBuffer extrinsic;
+        std::vector<uint8_t> payload;
+        decoder_.combine(planes.view(), transmission, heard);
+        decoder_.decode(heard, iterations, payload, true, &extrinsic);
+        Array<float> prior({llr.shape(0), llr.shape(1)});
+        TransportDecoder::feed_back(heard, extrinsic, transmission, planes.view(),
+                                    {prior.mutable_data(), llr.shape(1)});
+        return prior;
+    }
+
     std::optional<py::bytes> decode(int iterations)
     {
         require_range("iterations", iterations, 1, kMaxTurboIterations);
@@ -135,6 +152,16 @@ public:
     }
 
 private:
+    Transmission checked_transmission(int bits_per_symbol, py::ssize_t symbols,
+                                      int buffer_start) const
+    {
+        require_modulation(bits_per_symbol);
+        require_range("the number of symbols", symbols, 1, 1 << 22);
+        require_range("buffer_start", buffer_start, 0, 0xFFFF);
+        return {bits_per_symbol, static_cast<int>(symbols), buffer_start, 0, code_};
+    }
+
+    Code code_;
     TransportEncoder encoder_;
     TransportDecoder decoder_;
     SoftBuffer soft_;
@@ -158,11 +185,12 @@ void bind_coding(py::module_& module)
         return circular_buffer({bits, filler_bits})->start_of(redundancy_version);
     });
     py::class_<BlockCodec>(module, "BlockCodec")
-        .def(py::init())
+        .def(py::init<int>(), py::arg("code") = 0)
         .def("encode", &BlockCodec::encode)
         .def("rate_match", &BlockCodec::rate_match)
         .def("reset", &BlockCodec::reset)
         .def("combine", &BlockCodec::combine)
+        .def("feed_back", &BlockCodec::feed_back)
         .def("decode", &BlockCodec::decode);
 }
 

@@ -60,25 +60,33 @@ struct Batch {
     }
 };
 
-void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod method)
+void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod method,
+                  SearchLimits limits)
 {
-    VectorDetector detector(method);
+    VectorDetector detector(method, limits);
     Observation observation;
+    MatchedFilter filter;
     LayerLlrs prior;
     LayerLlrs llr;
+    DetectionTask task{filter, {}, (1U << batch.layers()) - 1, {}, llr};
+    std::ranges::copy(batch.bits_per_symbol, task.bits_per_symbol.begin());
+    task.prior = task.belief = batch.prior != nullptr ? &prior : nullptr;
+    for (int layer = 0; layer < batch.layers(); ++layer) {
+        prior[layer].resize(kMaxBitsPerSymbol, kChunk);
+        llr[layer].resize(kMaxBitsPerSymbol, kChunk);
+    }
     for (py::ssize_t first = 0; first < vectors; first += kChunk) {
         const auto count = static_cast<int>(std::min<py::ssize_t>(kChunk, vectors - first));
+        task.range = {0, count};
         batch.load(first, count, observation);
+        filter.resize(batch.layers(), count);
+        filter.compute(observation, task.range, {1, 1, 1, 1});
         if (batch.prior != nullptr) {
-            for (int layer = 0; layer < batch.layers(); ++layer) {
-                prior[layer].resize(batch.bits_per_symbol[layer], count);
-            }
             batch.for_each_llr(first, count, [&](int layer, int bit, int i, py::ssize_t index) {
                 prior[layer][bit][i] = batch.prior[index];
             });
         }
-        detector.detect(observation, batch.bits_per_symbol,
-                        batch.prior != nullptr ? &prior : nullptr, llr);
+        detector.detect(task);
         batch.for_each_llr(first, count, [&](int layer, int bit, int i, py::ssize_t index) {
             batch.llr[index] = llr[layer][bit][i];
         });
@@ -87,7 +95,8 @@ void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod metho
 
 Array<float> detect(const Array<Sample>& y, const Array<Sample>& h,
                     const Array<float>& noise_variance, const std::vector<int>& bits_per_symbol,
-                    const std::string& method, const std::optional<Array<float>>& prior)
+                    const std::string& method, const std::optional<Array<float>>& prior, float clip,
+                    int node_budget)
 {
     require(y.ndim() == 2 && h.ndim() == 3 && h.shape(0) == y.shape(0) &&
                 h.shape(1) == y.shape(1) && noise_variance.size() == y.shape(0),
@@ -113,7 +122,7 @@ Array<float> detect(const Array<Sample>& y, const Array<Sample>& h,
     if (std::ranges::min(bits_per_symbol) < width) {
         std::fill_n(batch.llr, llr.size(), 0.0F);
     }
-    detect_batch(batch, y.shape(0), detection_method(method));
+    detect_batch(batch, y.shape(0), detection_method(method), {clip, node_budget});
     return llr;
 }
 

@@ -41,6 +41,7 @@ Allocation to_allocation(const py::handle& source)
     allocation.layers = bit_set(source.attr("layers"), "a layer", kMaxLayers);
     allocation.elements = {source.attr("first_element").cast<int>(),
                            source.attr("elements").cast<int>()};
+    allocation.code = static_cast<Code>(block.attr("code").cast<uint8_t>());
     allocation.bundled = source.attr("bundled").cast<bool>();
     return allocation;
 }
@@ -69,6 +70,11 @@ void bind_settings(py::module_& module)
         .def_readwrite("method", &DetectorSettings::method)
         .def_readwrite("user", &DetectorSettings::user)
         .def_readwrite("iterations", &DetectorSettings::iterations)
+        .def_readwrite("list_size", &DetectorSettings::list_size)
+        .def_readwrite("passes", &DetectorSettings::passes)
+        .def_readwrite("llr_clip", &DetectorSettings::llr_clip)
+        .def_readwrite("node_budget", &DetectorSettings::node_budget)
+        .def_readwrite("antennas", &DetectorSettings::antennas)
         .def_readwrite("cancel_errors", &DetectorSettings::cancel_errors)
         .def_readwrite("keep_guesses", &DetectorSettings::keep_guesses)
         .def_readwrite("soft_store_bytes", &DetectorSettings::soft_store_bytes);
@@ -84,6 +90,7 @@ void bind_settings(py::module_& module)
         .def_readwrite("cfo_hz", &ChannelSpec::cfo_hz)
         .def_readwrite("sfo_ppm", &ChannelSpec::sfo_ppm)
         .def_readwrite("noise_variance", &ChannelSpec::noise_variance)
+        .def_readwrite("snapshot_samples", &ChannelSpec::snapshot_samples)
         .def_readwrite("seed", &ChannelSpec::seed)
         .def("set_named", set_named_channel)
         .def("set_snapshots", [](ChannelSpec& spec, const Array<Sample>& snapshots, int samples) {
@@ -101,6 +108,7 @@ Grant to_grant(const py::handle& source)
     grant.epoch = source.attr("epoch").cast<uint16_t>();
     grant.reception = static_cast<Reception>(source.attr("reception").cast<uint8_t>());
     grant.requests = source.attr("requests").cast<unsigned>();
+    grant.diagonal = source.attr("diagonal").cast<bool>();
     grant.cell = source.attr("cell").cast<int>();
     grant.layers = source.attr("layers").cast<int>();
     require_range("the number of layers", grant.layers, 1, kMaxLayers);
@@ -125,6 +133,7 @@ void bind_records(py::module_& module)
         .def_readonly("heard", &Detection::heard)
         .def_readonly("frame", &Detection::frame)
         .def_readonly("epoch", &Detection::epoch)
+        .def_readonly("requests", &Detection::requests)
         .def_readonly("snr_db", &Detection::snr_db)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
@@ -136,6 +145,15 @@ void bind_records(py::module_& module)
                                        {own.bands, own.rx_antennas, own.tx_antennas},
                                        own.gains.data());
                                })
+        .def_property_readonly("combined_sinr",
+                               [](const Detection& detection) {
+                                   std::vector<float> sinr(detection.outcomes.size());
+                                   std::ranges::transform(detection.outcomes, sinr.begin(),
+                                                          &Outcome::combined_sinr);
+                                   return sinr;
+                               })
+        .def_readonly("linear_sinr_db", &Detection::linear_sinr_db)
+        .def_readonly("alone_sinr_db", &Detection::alone_sinr_db)
         .def_readonly("layer_order", &Detection::layer_order)
         .def_property_readonly("guesses",
                                [](const Detection& detection) {

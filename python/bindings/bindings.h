@@ -33,6 +33,7 @@ void bind_coding(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_records(py::module_& module);
 void bind_signal_path(py::module_& module);
+void bind_space_time(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // IT++, as the oracle of the tests and the yardstick of the benchmarks. The link never loads it.
+#include <itpp/comm/modulator_nd.h>
 #include <itpp/comm/turbo.h>
+#include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
@@ -56,10 +58,44 @@ private:
     itpp::Turbo_Codec codec_;
 };
 
+/// IT++'s sphere decoder takes real numbers: 4x4 16-QAM is 8x8 4-PAM.
+void search_hard(const itpp::cvec& y, const itpp::cmat& h)
+{
+    static itpp::ND_UPAM modulator(8, 4);
+    const itpp::mat re = itpp::real(h);
+    const itpp::mat im = itpp::imag(h);
+    const itpp::mat channel =
+        itpp::concat_vertical(itpp::concat_horizontal(re, -im), itpp::concat_horizontal(im, re));
+    itpp::QLLRvec bits;
+    modulator.sphere_decoding(itpp::concat(itpp::real(y), itpp::imag(y)), channel / std::sqrt(2.0),
+                              1, 1000, 1.5, bits);
+}
+
+/// Detects each of [n, 4] vectors of 16-QAM with its own [4, 4] channel, for timing.
+void detect(const Array<std::complex<double>>& y, const Array<std::complex<double>>& h,
+            double noise_variance, const std::string& method)
+{
+    itpp::ND_UQAM modulator(4, 16);
+    const itpp::QLLRvec prior = itpp::zeros_i(16);
+    itpp::QLLRvec llr;
+    for (py::ssize_t n = 0; n < y.shape(0); ++n) {
+        const itpp::cvec received(y.data(n), 4);
+        const itpp::cmat channel(h.data(n), 4, 4, true);
+        if (method == "sphere") {
+            search_hard(received, channel);
+        } else {
+            modulator.demodulate_soft_bits(received, channel, noise_variance, prior, llr,
+                                           method == "zf" ? itpp::Modulator_ND::ZF_LOGMAP
+                                                          : itpp::Modulator_ND::FULL_ENUM_MAXLOG);
+        }
+    }
+}
+
 } // namespace
 
 PYBIND11_MODULE(_itpp, module)
 {
+    module.def("detect", detect);
     py::class_<TurboCodec>(module, "TurboCodec")
         .def(py::init<int, int>())
         .def("encode", &TurboCodec::encode)

@@ -15,6 +15,7 @@ PYBIND11_MODULE(_core, module)
     bind_detection(module);
     bind_records(module);
     bind_signal_path(module);
+    bind_space_time(module);
     bind_simulation(module);
     bind_blocks(module);
 }

@@ -20,9 +20,10 @@ from .blocks.signal_path import (
 )
 from .config.channel import ChannelConfig
 from .config.link import LinkConfig
-from .records import Allocation, Grant, Reception, Report, Request, TransportBlock
+from .records import Allocation, Code, Grant, Reception, Report, Request, TransportBlock
 from .schemes.adaptation import LinkAdaptation
 from .schemes.base import Scheme
+from .schemes.list_size import choose_list_size, list_ratio
 from .schemes.processes import HarqProcesses
 from .schemes.registry import find_scheme
 from .simulation.results import SimulationResult
@@ -34,6 +35,7 @@ _virtual_usrp.register()
 __all__ = [
     "Allocation",
     "ChannelConfig",
+    "Code",
     "Grant",
     "HarqProcesses",
     "LinkAdaptation",
@@ -46,6 +48,7 @@ __all__ = [
     "TransportBlock",
     "__version__",
     "channel_model",
+    "choose_list_size",
     "dashboard",
     "demodulator",
     "detector",
@@ -55,6 +58,7 @@ __all__ = [
     "find_scheme",
     "harq_receiver",
     "harq_transmitter",
+    "list_ratio",
     "modulator",
     "phy",
     "radio_monitor",

@@ -22,6 +22,8 @@ def code_blocks(payload_bytes: int) -> tuple[int, int]: ...
 def redundancy_start(bits: int, filler_bits: int, redundancy_version: int) -> int: ...
 
 class BlockCodec:
+    def __init__(self, code: int = 0) -> None: ...
+    def feed_back(self, llr: ArrayLike, start: int, iterations: int) -> NDArray[np.float32]: ...
     def encode(
         self, payload: bytes, bits_per_symbol: int, symbols: int, start: int
     ) -> _Samples: ...
@@ -42,7 +44,17 @@ def detect(
     bits_per_symbol: Sequence[int],
     method: str,
     prior: ArrayLike | None,
+    llr_clip: float,
+    node_budget: int,
 ) -> NDArray[np.float32]: ...
+
+# Space-time codes
+def space_time_encode(code: int, messages: ArrayLike, variant: int) -> _Samples: ...
+def space_time_decode(
+    code: int, y: ArrayLike, h: ArrayLike, variants: Sequence[int], list_size: int
+) -> NDArray[np.uint64]: ...
+def space_time_bits(code: int) -> int: ...
+def space_time_elements(code: int, payload_bytes: int) -> int: ...
 
 # Settings and records
 class FrameFormat:
@@ -58,6 +70,11 @@ class DetectorSettings:
     method: str
     user: int
     iterations: int
+    list_size: int
+    passes: int
+    llr_clip: float
+    node_budget: int
+    antennas: int
     cancel_errors: bool
     keep_guesses: bool
     soft_store_bytes: int
@@ -75,6 +92,7 @@ class ChannelSpec:
     sfo_ppm: float
     noise_variance: float
     seed: int
+    snapshot_samples: int
     def set_named(self, name: str, tx_correlation: float, rx_correlation: float) -> None: ...
     def set_snapshots(self, snapshots: ArrayLike, samples: int) -> None: ...
 
@@ -88,6 +106,10 @@ class Detection:
     post_sinr_db: list[float]
     layer_order: list[int]
     sounding: _Samples
+    linear_sinr_db: list[float]
+    alone_sinr_db: list[float]
+    requests: int
+    combined_sinr: list[float]
     guesses: list[bytes]
     outcomes: list[tuple[int, int, int, bool, bytes]]
 

@@ -4,6 +4,7 @@
 An LLR is log P(1) / P(0). Constellations have unit power and the Gray labels of TS 36.211.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -65,6 +66,9 @@ def detect(
     bits_per_symbol: int | Sequence[int],
     method: str,
     prior: ArrayLike | None = None,
+    *,
+    llr_clip: float = math.inf,
+    node_budget: int = 2**31 - 1,
 ) -> NDArray[np.float32]:
     """Detect x in y = h x + n, and return extrinsic max-log LLRs [..., tx, bits_per_symbol].
 
@@ -72,7 +76,7 @@ def detect(
     antenna, one number or one for each vector. `prior` has the shape of the result. Layers may
     have their own `bits_per_symbol`; the result is then padded with zeros. There is no decoder
     here, so the SIC methods cancel hard decisions, layer 0 first. A zero or NaN channel gives
-    zeros.
+    zeros. "sphere" is exact max-log, unless `llr_clip` or `node_budget` (per vector) bounds it.
     """
     received = np.asarray(y, dtype=np.complex64)
     channel = np.asarray(h, dtype=np.complex64)
@@ -98,5 +102,7 @@ def detect(
         widths,
         OneOf(_core.detector_names(), "detector")(method),
         prior,
+        llr_clip,
+        node_budget,
     )
     return llr.reshape(shape)

@@ -19,6 +19,36 @@ class Reception(IntEnum):
     """Each is cancelled as this frame alone decodes it, errors and all, and combined afterwards."""
     COMPOUND_RECANCELLED = 2
     """The same, but on failure the combined blocks are cancelled afresh."""
+    SYMBOLS = 3
+    """Failed blocks' symbols are stored, and detected with their repeats: one layer each."""
+    ALONE = 4
+    """Nothing is stored."""
+
+
+class Code(IntEnum):
+    TURBO = 0
+    TURBO_FIFTH = 1
+    """Rate 1/5. The payload and 3 bytes of CRC must make an LTE block size, or 10240 bits."""
+    UNCODED = 2
+    # Space-time block codes. An allocation's buffer_start is then 1 for the non-systematic word,
+    # plus twice the cyclic shift.
+    RS_16_3 = 3
+    RS_16_9 = 4
+    BCH2_16_7 = 5
+    BCH2_16_11 = 6
+    BCH4_16_6 = 7
+    BCH4_16_9 = 8
+    ORTHOGONAL = 9
+    ALAMOUTI = 10
+
+    @classmethod
+    def named(cls, name: str) -> "Code":
+        return cls[name.upper().replace("-", "_")]
+
+
+SPACE_TIME_CODES = tuple(
+    code.name.lower().replace("_", "-") for code in Code if code > Code.UNCODED
+)
 
 
 class Request(IntFlag):
@@ -26,6 +56,9 @@ class Request(IntFlag):
 
     NOTHING = 0
     BEST_ORDER = 1
+    CHANNEL_SUMS = 2
+    CHANNEL_MATRICES = 4
+    LAYER_SINRS = 8
 
 
 @dataclass(slots=True, eq=False)
@@ -37,10 +70,13 @@ class TransportBlock:
     sequence: int = 0
     """Changes, modulo 16, each time the process takes new data."""
     user: int = 0
+    code: Code = Code.TURBO
     transmissions: int = 0
     """How often it has been sent."""
     first: "Allocation | None" = None
     """Its first transmission."""
+    done: bool = False
+    """HARQ has let go of it."""
     last_frame: int = 0
     """The frame that last carried it."""
     heard_bits: int = 0
@@ -68,6 +104,10 @@ class Allocation:
     """On each of its layers, against an equal split, in steps of 0.25 from -25 to 6.75."""
     bundled: bool = False
     """It shares one ACK with the allocation before it."""
+    continued: bool = False
+    """It goes on with a transmission that began in an earlier frame."""
+    unfinished: bool = False
+    """The transmission goes on in the next frame, unless an early ACK ends it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -83,6 +123,8 @@ class Grant:
     """[sub-band, antenna, layer] with columns of unit norm, in place of `antennas`."""
     reception: Reception = Reception.INDEPENDENT
     requests: Request = Request.NOTHING
+    diagonal: bool = False
+    """The diagonal space interleaver: each layer moves on by one antenna with each element."""
     cell: int = 0
     frame: int = 0
     """Set by the link."""
@@ -114,3 +156,11 @@ class Report:
     delivery: DeliveryStatus | None = None
     layer_order: tuple[int, ...] = ()
     """On request: the best order of decoding, for which `post_sinr_db` then holds."""
+    linear_sinr_db: tuple[float, ...] = ()
+    """On request: of each layer with no cancellation."""
+    alone_sinr_db: tuple[float, ...] = ()
+    """On request: of each layer at the same power, were the others silent."""
+    channel_sums: tuple[float, ...] = ()
+    """On request: for each transmit antenna, the sum of |H| over the receive antennas."""
+    channel: NDArray[np.complex64] | None = None
+    """On request: H [sub-band, rx, tx] against unit noise, each sub-band with its own phase."""

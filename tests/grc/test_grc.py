@@ -57,7 +57,7 @@ def test_every_block_has_a_documented_definition():
     public = {
         name for name in mimo_harq.__all__ if name.islower() and callable(getattr(mimo_harq, name))
     }
-    assert made == public - {"find_scheme", "simulate"}
+    assert made == public - {"find_scheme", "simulate", "choose_list_size", "list_ratio"}
     for definition in definitions:
         assert bool(definition["asserts"]) == bool(definition["parameters"])
         text = definition["documentation"]

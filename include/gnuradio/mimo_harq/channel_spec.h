@@ -21,6 +21,8 @@ struct ChannelSpec {
     Matrices rx_mixing;
     Matrices tx_mixing;
     double doppler_hz = 0;
+    /// In place of Doppler: the gains hold for snapshot_samples, and are then drawn anew.
+    bool block_fading = false;
 
     /// If not empty, these gains [snapshot][path][rx][tx] are played in a loop instead.
     Matrices snapshots;

@@ -24,6 +24,13 @@ def _order(size: int) -> NDArray[np.intp]:
     return ours.T.reshape(-1)
 
 
+def detect(
+    y: NDArray[np.complex64], h: NDArray[np.complex64], variance: float, method: str
+) -> None:
+    """4x4 16-QAM by zf (soft), sphere (hard) or enumeration, for timing alone."""
+    import_module(_MODULE).detect(y, h, variance, method)
+
+
 class TurboCodec:
     def __init__(self, size: int, iterations: int = 6) -> None:
         self._codec = import_module(_MODULE).TurboCodec(size, iterations)

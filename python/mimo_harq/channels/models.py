@@ -18,6 +18,7 @@ def channel_spec(link: LinkConfig, channel: ChannelConfig) -> _core.ChannelSpec:
     spec.cfo_hz = channel.cfo
     spec.sfo_ppm = channel.sfo
     spec.noise_variance = link.amplitude**2 * 10 ** (-channel.snr / 10)
+    spec.snapshot_samples = link.frame_samples
     spec.seed = channel.seed
     if channel.is_measured:
         capture = fit_capture(channel.channel, link)

@@ -15,7 +15,7 @@ from .. import _core
 from ..flowgraphs.payload import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
-from .measuring_commands import bench, curves
+from .measuring_commands import bench, calibrate_beta, curves
 from .setup_commands import doctor, grc
 from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
@@ -30,7 +30,19 @@ def _commands() -> None:
     """A MIMO-OFDM link with hybrid ARQ, on GNU Radio."""
 
 
-for _command in (loopback, tx, rx, channel, simulate, reproduce, bench, curves, doctor, grc):
+for _command in (
+    loopback,
+    tx,
+    rx,
+    channel,
+    simulate,
+    reproduce,
+    bench,
+    curves,
+    calibrate_beta,
+    doctor,
+    grc,
+):
     _commands.add_command(_command)
 
 

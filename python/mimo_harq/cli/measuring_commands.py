@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""bench and curves."""
+"""bench, curves and calibrate-beta."""
 
 import itertools
+import os
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,8 +12,18 @@ from .. import _core
 from ..benchmarks import chains, kernels
 from ..config.parsing import Integer, Number
 from ..flowgraphs.payload import output_file
+from ..schemes.beta_calibration import betas_as_json, calibrate
+from ..schemes.mode_rates import ModeRates
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
-from .options import Parsed, json_option, seed_option
+from .options import (
+    LINK_SETTINGS,
+    Parsed,
+    configure,
+    json_option,
+    seed_option,
+    setting_options,
+    setting_values,
+)
 from .terminal import console, new_table, print_json, progress_bar
 
 
@@ -34,6 +46,7 @@ def bench(quick: bool, real_time: float | None, as_json: bool) -> None:
         kernels.turbo_decoding(1024, rounds),
         kernels.turbo_encoding(rounds),
         kernels.detection(rounds),
+        kernels.space_time_decoding(rounds),
     )
     table = new_table(f"Work ({_core.simd_target()})", "Result", "Against")
     for measurement in chains.real_time(real_time) if real_time else measurements:
@@ -64,3 +77,31 @@ def curves(output: Path, blocks: int, seed: int) -> None:
             bar.advance(1)
         file.write(curves_as_json(measured, blocks).encode())
         file.commit()
+
+
+@click.command("calibrate-beta")
+@click.option("--output", type=Path, metavar="FILE", help="Write JSON, for --beta-file.")
+@click.option(
+    "--channels",
+    type=Parsed(Integer(10, 10**6), "number"),
+    default=300,
+    show_default=True,
+    help="Draws for each pair.",
+)
+@json_option
+@setting_options((*LINK_SETTINGS, "seed"))
+def calibrate_beta(**options: Any) -> None:
+    """Find eigenmode's beta for every pair of MCSs, with --coding turbo or uncoded."""
+    link, channel = configure(setting_values(options))
+    rates = ModeRates(link, link.data_elements(link.layer_count))
+    with output_file(options["output"] or Path(os.devnull)) as file:
+        pairs = calibrate(rates, options["channels"], channel.seed)
+        file.write(betas_as_json(rates, pairs).encode())
+        file.commit()
+    table = new_table("MCS A", "MCS B", "Beta")
+    for (a, b), beta in pairs.items():
+        if options["as_json"]:
+            print_json({"a": rates.names[a], "b": rates.names[b], "beta": beta})
+        table.add_row(rates.names[a], rates.names[b], f"{beta:.3g}")
+    if not options["as_json"]:
+        console().print(table)

@@ -6,11 +6,13 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from .. import _core
+from ..records import SPACE_TIME_CODES
 from . import parsing
 from .parsing import Integer, Number, OneOf, boolean
-from .settings import parse_fields, scheme_setting, setting, waveform_setting
+from .settings import parse_fields, receiver_setting, scheme_setting, setting, waveform_setting
 
 MAX_LAYERS = 4
+MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
 _LTE_SPACING_HZ = 15e3
 _FIXED_WHILE_RUNNING = (
@@ -44,7 +46,9 @@ class LinkConfig:
         f"One of {', '.join(_core.detector_names())}.",
     )
     combining: str = setting(
-        "ir", OneOf(("ir", "chase"), "combining"), "ir (incremental redundancy) or chase."
+        "ir",
+        OneOf(("ir", "chase", "none"), "combining"),
+        "ir (incremental redundancy), chase or none.",
     )
     target_error: float = setting(
         0.1, Number(0.001, 0.95), "The first-try error rate per stream that the MCS aims at."
@@ -56,7 +60,20 @@ class LinkConfig:
     acknowledged: bool = setting(
         True, boolean, "Send again what HARQ loses; without it, losses are only counted."
     )
-    iterations: int = setting(8, Integer(1, 64), "Of the turbo decoder, at most.")
+    iterations: int = receiver_setting(8, Integer(1, 64), "Of the turbo decoder, at most.")
+    passes: int = receiver_setting(
+        0, Integer(0, 16), "Of detection and decoding; 0 is 3 for mmse-pic and 1 for the others."
+    )
+    llr_clip: float = receiver_setting(12.0, Number(0.1, 1e9), "Of the sphere detector's LLRs.")
+    node_budget: int = receiver_setting(
+        1000, Integer(1, 10**9), "Of the sphere detector, for each vector."
+    )
+    list_size: int = receiver_setting(
+        500, Integer(1, 65536), "Candidates of the space-time decoder."
+    )
+    rx_selection: int = receiver_setting(
+        0, Integer(0, 8), "Use this many of the strongest receive antennas; 0 is all."
+    )
     processes: int = setting(
         0, Integer(0, 64), "Of each HARQ entity; 0 follows the feedback delay."
     )
@@ -90,8 +107,67 @@ class LinkConfig:
     joint_coding: bool = scheme_setting(
         False, boolean, "One code word across the antennas of an entity."
     )
-    cancel_errors: bool = scheme_setting(
+    cancel_errors: bool = receiver_setting(
         False, boolean, "SIC also cancels blocks that fail their CRC, as Zheng et al. do."
+    )
+    modulation: str = scheme_setting(
+        "auto",
+        OneOf(("auto", *MODULATIONS), "modulation"),
+        f"auto, or always one of {', '.join(MODULATIONS)}.",
+    )
+    code_rate: float = scheme_setting(0.0, Number(0, 0.93), "A fixed code rate; 0 adapts it.")
+    tx_selection: bool = scheme_setting(
+        True, boolean, "With more antennas than layers, send on the strongest."
+    )
+    diagonal: bool = scheme_setting(False, boolean, "The diagonal space interleaver.")
+    starting_rate: str = scheme_setting(
+        "aggressive",
+        OneOf(("aggressive", "supportable"), "starting rate"),
+        "a2ir: aggressive (the paper's table 4) or supportable.",
+    )
+    asynchronous: bool = scheme_setting(True, boolean, "a2ir: a repeat may start in any slot.")
+    adaptive: bool = scheme_setting(True, boolean, "a2ir: a repeat may have another MCS.")
+    early_ack: bool = scheme_setting(True, boolean, "a2ir: an ACK cuts a sub-block short.")
+    slot_elements: int = scheme_setting(
+        1600, Integer(0, 100000), "a2ir: elements in a slot, as in the paper; 0 is the whole frame."
+    )
+    slot_variation: float = scheme_setting(
+        0.0, Number(0, 0.9), "a2ir: the share of power and of elements that other traffic may take."
+    )
+    cells: int = scheme_setting(
+        1,
+        Integer(1, 8),
+        "a2ir: the transmit antennas are this many sites, of which the best sends.",
+    )
+    coding: str = scheme_setting(
+        "turbo", OneOf(("turbo", "uncoded"), "coding"), "eigenmode: turbo or uncoded."
+    )
+    power_rule: str = scheme_setting(
+        "water-filling",
+        OneOf(("water-filling", "mmse"), "power rule"),
+        "eigenmode, for new packets: water-filling or mmse.",
+    )
+    design: str = scheme_setting(
+        "beta",
+        OneOf(("best-per", "beta", "swap"), "design"),
+        "eigenmode, for repeats: best-per, beta or swap (designs 1 to 3).",
+    )
+    beta_file: str = scheme_setting(
+        "", str, "eigenmode: from calibrate-beta; without it, beta is a ratio of MCS thresholds."
+    )
+    max_report_age: int = scheme_setting(
+        40, Integer(0, 10**6), "eigenmode: frames after which a channel report is stale."
+    )
+    stbc: str = scheme_setting(
+        "rs-16-3",
+        OneOf(SPACE_TIME_CODES, "space-time code"),
+        f"stbc schemes: {', '.join(SPACE_TIME_CODES)}.",
+    )
+    packets: int = scheme_setting(
+        0, Integer(0, 400), "stbc schemes: 1080-bit packets under each ACK; 0 fills the frame."
+    )
+    cyclic_shift: bool = scheme_setting(
+        False, boolean, "stbc schemes: turn each repeat by a symbol, for slow fading."
     )
     fft_size: int = waveform_setting(
         0,
@@ -122,6 +198,12 @@ class LinkConfig:
         parse_fields(self)
         if self.layers > self.tx_antennas:
             raise ValueError(f"layers: {self.antennas} has too few antennas for {self.layers}")
+        if self.rx_selection > self.rx_antennas:
+            raise ValueError(f"rx_selection: {self.antennas} has too few receive antennas")
+        if self.tx_antennas % self.cells:
+            raise ValueError(
+                f"cells: {self.tx_antennas} antennas do not make {self.cells} equal sites"
+            )
         self._frame_format().validate()
 
     @property
@@ -135,7 +217,9 @@ class LinkConfig:
     @cached_property
     def layer_count(self) -> int:
         """`layers`, with 0 resolved."""
-        return self.layers or min(self.tx_antennas, self.rx_antennas, MAX_LAYERS)
+        return self.layers or min(
+            self.tx_antennas, self.rx_selection or 8, self.rx_antennas, MAX_LAYERS
+        )
 
     @cached_property
     def frame_samples(self) -> int:
@@ -186,6 +270,11 @@ class LinkConfig:
             raise ValueError(f"user must be 0 to {self.users - 1} on a link of {self.users}")
         settings = _core.DetectorSettings()
         settings.user = user
+        settings.passes = self.passes or (3 if self.detector == "mmse-pic" else 1)
+        settings.llr_clip = self.llr_clip
+        settings.node_budget = self.node_budget
+        settings.list_size = self.list_size
+        settings.antennas = self.rx_selection
         settings.cancel_errors = self.cancel_errors
         settings.method = self.detector
         settings.iterations = self.iterations

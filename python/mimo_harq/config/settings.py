@@ -22,6 +22,10 @@ def scheme_setting(default: Value, parse: Callable[[Any], Any], about: str) -> V
     return setting(default, parse, about, "Schemes")
 
 
+def receiver_setting(default: Value, parse: Callable[[Any], Any], about: str) -> Value:
+    return setting(default, parse, about, "Receiver")
+
+
 def parse_fields(config: Any) -> None:
     """Replace each field of a frozen dataclass by its checked value."""
     for field in dataclasses.fields(config):

@@ -4,11 +4,13 @@
 import secrets
 from collections.abc import Callable
 
+import numpy as np
+
 from .. import _core
 from ..config.link import LinkConfig
 from ..delivery.receiver import DeliveryReceiver
 from ..feedback import wire
-from ..records import Report
+from ..records import Report, Request
 from .statistics import LinkStatistics
 
 
@@ -44,7 +46,8 @@ class LinkReceiver:
         self.statistics.frames += 1
         self.statistics.data_elements += self._config.data_elements(len(sinr_db))
         report = Report(detection.frame, detection.epoch, self.user, post_sinr_db=sinr_db)
-        report.layer_order = tuple(detection.layer_order)
+        if detection.requests:
+            _answer_requests(detection, report)
         pdus = []
         for process, sequence, layer, decoded, payload in detection.outcomes:
             report.acks[process] = decoded
@@ -74,3 +77,13 @@ class LinkReceiver:
             stream.first_tries += 1
             stream.first_errors += not decoded
         self._latest[process] = sequence, decoded
+
+
+def _answer_requests(detection: _core.Detection, report: Report) -> None:
+    report.layer_order = tuple(detection.layer_order)
+    report.linear_sinr_db = tuple(detection.linear_sinr_db)
+    report.alone_sinr_db = tuple(detection.alone_sinr_db)
+    if detection.requests & Request.CHANNEL_SUMS:
+        report.channel_sums = tuple(np.abs(detection.sounding).sum(axis=1).mean(axis=0).tolist())
+    if detection.requests & Request.CHANNEL_MATRICES:
+        report.channel = detection.sounding

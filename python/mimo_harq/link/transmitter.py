@@ -132,7 +132,7 @@ class LinkTransmitter:
             served, grant = None, Grant(self.config.layer_count)
         else:
             served = self._choose_user()
-            grant = served.plan(self._next_frame)
+            grant = served.plan()
             self.statistics.frames += 1
             self.statistics.data_elements += self.config.data_elements(grant.layers)
         grant.frame, grant.epoch = self._next_frame, self._epoch
@@ -148,8 +148,14 @@ class LinkTransmitter:
         return grant
 
     def _choose_user(self) -> UserLink:
+        for user in self.users:
+            user.prepare(self._next_frame)
         if len(self.users) == 1:
             return self.users[0]
+        if holding := [
+            index for index, user in enumerate(self.users) if user.scheme.holds_channel()
+        ]:
+            return self.users[self._scheduler.choose({holding[0]: self.users[holding[0]].rate})]
         rates = {
             index: user.rate for index, user in enumerate(self.users) if user.scheme.has_work()
         }

@@ -54,6 +54,7 @@ class UserLink:
         """What HARQ holds is given up. In acknowledged mode, what is missing comes again."""
         while self.in_flight:
             self.give_up_oldest(missed=False)
+        self._config = config
         self._harq._start_over(config.max_retransmissions)
         self.scheme = find_scheme(config.scheme)(config, self._harq)
 
@@ -64,17 +65,20 @@ class UserLink:
         self._session, self._serial = message.session, message.serial
         return True
 
-    def plan(self, frame: int) -> Grant:
+    def prepare(self, frame: int) -> None:
+        self._harq.frame = frame
+
+    def plan(self) -> Grant:
         grant = self.scheme.plan()
         for allocation in grant.allocations:
             stream = self._statistics.streams[allocation.layers[0]]
             if allocation.block.transmissions:
-                stream.retransmissions += 1
+                stream.retransmissions += not allocation.continued
             else:
                 coded_bits = self._symbols(grant, allocation) * allocation.bits_per_symbol
                 code_rate = round(8 * len(allocation.block.payload) / coded_bits, 2)
-                stream.mcs_use[allocation.bits_per_symbol, code_rate] += 1
-            self._harq._sent(allocation, frame)
+                stream.mcs_use[allocation.bits_per_symbol, code_rate] += not allocation.unfinished
+            self._harq._sent(allocation)
         return grant
 
     def expect_report(self, grant: Grant, own: bool) -> None:
@@ -111,6 +115,10 @@ class UserLink:
         for allocation in grant.allocations:
             if report and (ack is None or not allocation.bundled):
                 ack = report.acks[allocation.block.process]
+            if allocation.block.done or (
+                allocation.unfinished and not (ack and self._harq.early_ack)
+            ):
+                continue
             stream = self._statistics.streams[allocation.layers[0]]
             if allocation.block.transmissions == 1 and known:
                 stream.first_tries += 1

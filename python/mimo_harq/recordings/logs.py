@@ -46,6 +46,7 @@ class FrameLog:
                 "bits_per_symbol": each.bits_per_symbol,
                 "layers": each.layers,
                 "buffer_start": each.buffer_start,
+                "code": each.block.code.name.lower(),
                 "power_db": each.power_db,
             }
             for each in grant.allocations

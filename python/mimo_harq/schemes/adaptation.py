@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..config.link import LinkConfig
 from .error_curves import required_snr_db
-from .mcs import MCS_TABLES
+from .mcs import Mcs, mcs_table
 
 _STEP_DB = 0.25
 _STALE_DB = 1.5
@@ -38,11 +38,11 @@ class LinkAdaptation:
     rest, until first transmissions fail as often as the target says.
     """
 
-    def __init__(self, config: LinkConfig) -> None:
+    def __init__(self, config: LinkConfig, table: Sequence[Mcs] = ()) -> None:
         self.offset_db = config.sinr_offset
         self._steering = config.outer_loop
         self._target_error = config.target_error
-        self._table = MCS_TABLES[config.mcs_table]
+        self._table = table or mcs_table(config)
         self._ladders: dict[int, list[_Rung]] = {}
 
     def choose(self, sinr_db: float, symbols: int, backlog_bytes: float = math.inf) -> Choice:

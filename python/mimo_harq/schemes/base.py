@@ -23,6 +23,10 @@ class Scheme(ABC):
         """Whether the user scheduler should consider this user for the next frame."""
         return self.harq.has_work()
 
+    def holds_channel(self) -> bool:
+        """Whether this user must have the next frame too, to go on with a transmission."""
+        return False
+
     @abstractmethod
     def plan(self) -> Grant:
         """The next frame. It may have no allocations."""

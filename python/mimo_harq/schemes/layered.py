@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..config.link import LinkConfig
 from ..records import Allocation, Grant, Reception, Report, Request, TransportBlock
 from .adaptation import Choice, LinkAdaptation
+from .antenna_selection import AntennaSelector
 from .base import Scheme
 from .processes import HarqEntity, HarqProcesses
 
@@ -46,6 +47,8 @@ class Mmarq(Scheme):
         # One outer loop serves all streams. Under SIC a stream also fails when an earlier one
         # does, and a loop of its own would back it off for errors that are not its own.
         self._adaptation = LinkAdaptation(config)
+        self._selector = AntennaSelector(config)
+        self._requests |= self._selector.request
         self._first_tries: dict[int, Choice] = {}
 
     def _group_size(self) -> int:
@@ -66,7 +69,12 @@ class Mmarq(Scheme):
                 allocation.bundled = True
         allocations = [allocation for bundle in bundles for allocation in bundle]
         return Grant(
-            len(self._sinr_db), allocations, reception=self.reception, requests=self._requests
+            len(self._sinr_db),
+            allocations,
+            self._selector.antennas,
+            reception=Reception.ALONE if self.config.combining == "none" else self.reception,
+            requests=self._requests,
+            diagonal=self.config.diagonal,
         )
 
     def observe(self, grant: Grant, report: Report) -> None:
@@ -76,6 +84,7 @@ class Mmarq(Scheme):
                 [min(report.post_sinr_db)] * grant.layers if common else report.post_sinr_db
             )
             self._order = report.layer_order
+        self._selector.observe(report)
         choices: list[Choice] = []
         for allocation in reversed(grant.allocations):
             if allocation.block.transmissions == 1:
@@ -95,7 +104,7 @@ class Mmarq(Scheme):
     def _repeat(self, block: TransportBlock) -> Allocation:
         assert block.first
         layers = block.first.layers
-        if self.config.combining == "chase":
+        if self.config.combining != "ir":
             return Allocation(block, block.first.bits_per_symbol, layers)
         choice = self._adaptation.choose(self._stream_sinr_db(layers), self._elements * len(layers))
         return Allocation(block, choice.bits_per_symbol, layers, block.fresh_start)

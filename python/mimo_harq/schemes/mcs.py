@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Modulation and coding schemes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .. import _core
+from ..config.link import MODULATIONS, LinkConfig
 from .processes import MIN_PAYLOAD_BYTES
 
 MODULATION_NAMES = {1: "BPSK", 2: "QPSK", 4: "16-QAM", 6: "64-QAM", 8: "256-QAM"}
@@ -36,4 +38,17 @@ ZHENG_TABLE = (
     *(Mcs(2, rate) for rate in (1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4)),
     *(Mcs(4, rate) for rate in (1 / 2, 3 / 4)),
 )
-MCS_TABLES = {"fine": MCS_TABLE, "zheng": ZHENG_TABLE}
+
+
+def mcs_table(config: LinkConfig) -> Sequence[Mcs]:
+    """The chosen table, held to a fixed modulation or code rate if the settings name one."""
+    table = MCS_TABLE if config.mcs_table == "fine" else ZHENG_TABLE
+    modulations = (
+        [MODULATIONS[config.modulation]] if config.modulation != "auto" else list(_CODE_RATES)
+    )
+    if config.code_rate:
+        return [Mcs(bits, config.code_rate) for bits in modulations]
+    if config.modulation == "auto":
+        return table
+    [bits] = modulations
+    return [Mcs(bits, rate) for rate in _CODE_RATES[max(bits, 2)]]

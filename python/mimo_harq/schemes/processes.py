@@ -2,10 +2,11 @@
 """The bookkeeping of stop-and-wait HARQ processes."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import Protocol
 
 from .. import _core
-from ..records import Allocation, TransportBlock
+from ..records import Allocation, Code, TransportBlock
 
 MAX_PROCESSES = 256
 MIN_PAYLOAD_BYTES = 24
@@ -33,6 +34,7 @@ class HarqEntity:
         self._traffic = traffic
         self._free = list(reversed(processes))
         self._sequences = sequences
+        self._held: dict[int, TransportBlock] = {}
         self._failed: deque[TransportBlock] = deque()
 
     def retransmission(self) -> TransportBlock | None:
@@ -47,7 +49,12 @@ class HarqEntity:
     def free_processes(self) -> int:
         return len(self._free)
 
-    def new_block(self, payload_bytes: int) -> TransportBlock | None:
+    @property
+    def failed(self) -> Sequence[TransportBlock]:
+        """Oldest first."""
+        return self._failed
+
+    def new_block(self, payload_bytes: int, code: Code = Code.TURBO) -> TransportBlock | None:
         """A block of new data, which the next grant must carry. None without data or a process."""
         if not self._free or not self._traffic.backlog_bytes():
             return None
@@ -55,13 +62,15 @@ class HarqEntity:
         sequence = self._sequences[process] = (
             self._sequences.get(process, 0) + 1
         ) % _SEQUENCE_MODULUS
-        return TransportBlock(
-            self._traffic.take(process, payload_bytes), process, sequence, self._user
-        )
+        payload = self._traffic.take(process, payload_bytes)
+        self._held[process] = TransportBlock(payload, process, sequence, self._user, code)
+        return self._held[process]
 
     def _release(self, block: TransportBlock) -> None:
+        # The first also breaks a reference cycle, so that the payload is freed at once.
+        block.first, block.done = None, True
         self._traffic.release(block.process, block.last_frame)
-        self._free.append(block.process)
+        self._free.append(self._held.pop(block.process).process)
 
 
 class HarqProcesses:
@@ -71,6 +80,10 @@ class HarqProcesses:
         self, traffic: Traffic, user: int, processes: int, max_retransmissions: int
     ) -> None:
         self.max_retransmissions = max_retransmissions
+        self.early_ack = True
+        """Whether an ACK may end a transmission that is still going on."""
+        self.frame = 0
+        """The number of the frame that is being planned."""
         self._traffic = traffic
         self._user = user
         self._processes = processes
@@ -102,14 +115,16 @@ class HarqProcesses:
     def _start_over(self, max_retransmissions: int) -> None:
         """For a new scheme, once nothing is in flight. Sequences go on, as the receiver's do."""
         for entity in self._entities:
-            while entity._failed:
-                entity._release(entity._failed.pop())
+            for block in list(entity._held.values()):
+                entity._release(block)
         self._entities, self._entity_of = [], []
         self.max_retransmissions = max_retransmissions
 
-    def _sent(self, allocation: Allocation, frame: int) -> None:
+    def _sent(self, allocation: Allocation) -> None:
         block = allocation.block
-        block.last_frame = frame
+        block.last_frame = self.frame
+        if allocation.continued:
+            return
         if block.transmissions == 0:
             block.first = allocation
         else:
@@ -121,8 +136,6 @@ class HarqProcesses:
         block = allocation.block
         entity = self._entity_of[block.process]
         if ack or block.transmissions > self.max_retransmissions:
-            # Breaks a reference cycle, so that the payload is freed at once.
-            block.first = None
             entity._release(block)
             return not ack
         if ack is not None:

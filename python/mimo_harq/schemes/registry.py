@@ -9,12 +9,29 @@ from functools import cache
 from pathlib import Path
 
 from ..config.parsing import name_or_file, unknown
+from .a2ir import A2ir, NChannelSaw
+from .antenna_scheduling import AntennaChase, AntennaIr, AntennaScheduling
 from .base import Scheme
+from .eigenmode import Eigenmode
 from .layered import Mmarq, Msarq, MsarqIc
+from .space_time import StbcArq, StbcHarq1, StbcHarq2
 
 PATH_VARIABLE = "MIMO_HARQ_SCHEME_PATH"
 
-SCHEMES: dict[str, type[Scheme]] = {"mmarq": Mmarq, "msarq": Msarq, "msarq-ic": MsarqIc}
+SCHEMES: dict[str, type[Scheme]] = {
+    "mmarq": Mmarq,
+    "msarq": Msarq,
+    "msarq-ic": MsarqIc,
+    "antenna-scheduling": AntennaScheduling,
+    "antenna-chase": AntennaChase,
+    "antenna-ir": AntennaIr,
+    "a2ir": A2ir,
+    "n-channel-saw": NChannelSaw,
+    "eigenmode": Eigenmode,
+    "stbc-arq": StbcArq,
+    "stbc-harq1": StbcHarq1,
+    "stbc-harq2": StbcHarq2,
+}
 
 
 def find_scheme(name: str) -> type[Scheme]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..config.link import LinkConfig
-from ..records import Grant, TransportBlock
+from ..records import Allocation, Grant, TransportBlock
 from .loop import Arrival, LinkLoop
 
 
@@ -21,8 +21,8 @@ class Tally:
 
 class _Sent(NamedTuple):
     frame: int
-    blocks: list[tuple[TransportBlock, int]]
-    """Each with the number of this transmission."""
+    allocations: list[tuple[Allocation, int]]
+    """Each with the number of its transmission."""
 
 
 @dataclass(slots=True)
@@ -61,12 +61,14 @@ class Meter:
         counts["frames"] += 1
         counts["data_elements"] += self._link.data_elements(grant.layers)
         for user, sent in enumerate(self._sent):
-            blocks = [a.block for a in grant.allocations if a.block.user == user]
-            sent.append(_Sent(grant.frame, [(block, block.transmissions) for block in blocks]))
-            counts["retransmissions"] += sum(block.transmissions > 1 for block in blocks)
+            own = [each for each in grant.allocations if each.block.user == user]
+            sent.append(_Sent(grant.frame, [(each, each.block.transmissions) for each in own]))
+            counts["retransmissions"] += sum(
+                each.block.transmissions > 1 and not each.continued for each in own
+            )
             offset = self._loop.transmitter.users[user].delivery.sent_offset
             undelivered = self._undelivered[user]
-            if blocks and not (undelivered and undelivered[-1][0] == offset):
+            if own and not (undelivered and undelivered[-1][0] == offset):
                 undelivered.append((offset, grant.frame))
             # Frames that nobody heard must not pile up.
             if len(sent) > 2 * self._link.feedback_delay + 256:
@@ -104,11 +106,12 @@ class Meter:
             (arrival.detection.outcomes, arrival.detection.guesses) if arrival else ([], [])
         )
         failures = 0
-        for index, (block, transmission) in enumerate(sent.blocks):
+        for index, (allocation, transmission) in enumerate(sent.allocations):
+            block = allocation.block
             fate, bits = self._fate_of(block, counts), 8 * len(block.payload)
             ack = bool(outcomes) and outcomes[index][3]
             failures += not ack
-            if fate.decoded:
+            if fate.decoded or (allocation.unfinished and not ack):
                 continue
             fate.decoded = ack
             fate.bit_errors = _bit_errors(block.payload, guesses[index]) if guesses else bits // 2
@@ -123,7 +126,7 @@ class Meter:
             if ack:
                 counts.update(ended_blocks=1, ended_bits=bits, block_bits=bits)
                 histograms["transmissions"][transmission] += 1
-        if sent.blocks:
+        if sent.allocations:
             counts.update(data_frames=1, failed_frames=int(failures > 0))
             histograms["failed_streams"][failures] += 1
 

@@ -90,7 +90,7 @@ class Point:
     def batch_frames(self) -> float:
         """How long the channel takes to forget."""
         name = self.channel.channel
-        if name == "awgn":
+        if name in ("awgn", "block-rayleigh"):
             frames = 0.0
         elif not self.channel.is_measured:
             cycles_per_frame = self.channel.doppler * self.link.frame_duration_s
