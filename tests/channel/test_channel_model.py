@@ -47,7 +47,9 @@ def test_fading_is_rayleigh_with_the_jakes_autocorrelation(simd_target):
         assert measured == pytest.approx(j0(2 * np.pi * doppler * lag * 64 / 1e5), abs=0.04)
 
 
-@pytest.mark.parametrize(("name", "rms_delay_ns"), [("epa", 43), ("eva", 357), ("etu", 991)])
+@pytest.mark.parametrize(
+    ("name", "rms_delay_ns"), [("epa", 43), ("eva", 357), ("etu", 991), ("scme-suburban", 231)]
+)
 def test_delay_spread_is_that_of_ts_36_104(name, rms_delay_ns):
     """From the curvature of the frequency correlation, for small steps in frequency."""
     link = LinkConfig(antennas="1x8")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -55,3 +56,14 @@ def test_faults_happen_at_their_rates():
     assert np.mean([report.acks[1] for report in kept]) == pytest.approx(0.06, abs=0.01)
     unharmed = np.mean([report.post_sinr_db[0] == 12.25 for report in kept])
     assert unharmed == pytest.approx(0.94**8, abs=0.02)
+
+
+def test_requested_parts_survive_the_wire():
+    channel = np.random.default_rng(0).normal(size=(25, 3, 4)).astype(np.float32).view(np.complex64)
+    extras = {"layer_order": (1, 0), "linear_sinr_db": (1.5, 2), "alone_sinr_db": (4, 8)}
+    report = replace(REPORT, channel_sums=(3.0, 0.25), channel=channel, **extras)
+    data = wire.pack(MESSAGE._replace(report=report))
+    back = wire.unpack(data).report
+    np.testing.assert_allclose(back.channel, channel, atol=0.03)
+    assert replace(back, channel=None) == replace(report, channel=None)
+    assert len(data) - len(wire.pack(MESSAGE)) == 4 * 3 + 2 + 8 + 4 + 7 + 2 * 25 * 3 * 2

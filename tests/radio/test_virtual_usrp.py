@@ -139,3 +139,11 @@ def test_an_example_sends_nothing_without_a_frequency(tmp_path):
     command = compile_example("usrp_transmitter", tmp_path, device={"value": device()})
     with started(ISOLATED + command) as process:
         assert "Name a frequency" in finish(process, status=1)
+
+
+@pytest.mark.parametrize("antennas", ["2x2", "4x4"])
+def test_eigenmode_precodes_through_the_device(tmp_path, antennas):
+    options = (
+        f"--scheme eigenmode --antennas {antennas} --channel epa --doppler 3 --snr 12 --cfo 5k"
+    )
+    assert loopback(tmp_path, options)["radio"]["tx_clipped"] < 1000

@@ -10,6 +10,7 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..schemes import retransmission_designs as designs
 from ..schemes.beta_calibration import calibrate, draw_gains
+from ..schemes.eigenmode import REPEAT_LEVEL
 from ..schemes.mode_rates import Floats, ModeRates
 from ..schemes.power_allocation import water_filling
 from ..simulation.intervals import ratio_interval
@@ -20,7 +21,7 @@ PACKET_SYMBOLS = 256
 """The paper does not give its packets' length."""
 UNCODED = LinkConfig(scheme="eigenmode", coding="uncoded")
 QAM4, QAM16 = 1, 2
-DESIGNS = ("1: best PER", "2: beta", "3: unweighted, swapped")
+DESIGNS = ("1: best PER", "2: beta", "3: unweighted, swapped", "2 with a floor")
 SCENARIOS = {
     1: ("both packets failed", (0, 1)),
     2: ("the 16-QAM packet failed", (0,)),
@@ -34,7 +35,7 @@ def second_transmissions(
     """[draw, design]: the sum of r (1 - PER), from the PER at each SNR after combining.
 
     As in the paper, the first channel is one that gave 16-QAM and 4-QAM, the second is independent
-    of it, and the transmitter knows both.
+    of it, and the transmitter knows both. Each draw is weighted by the chance of its failures.
     """
     rates, random, snr = (
         ModeRates(UNCODED, PACKET_SYMBOLS),
@@ -45,21 +46,28 @@ def second_transmissions(
         partial(designs.best_per, rates),
         partial(designs.beta_rule, rates, betas=betas),
         partial(designs.swapped, rates),
+        partial(
+            designs.beta_rule, rates, betas=betas, least_level=REPEAT_LEVEL * rates.thresholds[QAM4]
+        ),
     )
     rows: list[list[float]] = []
+    weights = []
     while len(rows) < draws:
         first, second = (snr * draw_gains(random, 2)).tolist()
         stored = np.multiply(first, water_filling(first))
         if [rates.best(each) for each in stored] != [QAM16, QAM4]:
             continue
-        repeats = [
-            designs.Repeat((QAM16, QAM4)[mode], stored[mode], mode)
-            for mode in SCENARIOS[scenario][1]
+        passes = [
+            1 - float(rates.error_rate(mcs, each))
+            for mcs, each in zip((QAM16, QAM4), stored, strict=True)
         ]
+        failed = SCENARIOS[scenario][1]
+        weights.append(np.prod([1 - p if mode in failed else p for mode, p in enumerate(passes)]))
+        repeats = [designs.Repeat((QAM16, QAM4)[mode], stored[mode], mode) for mode in failed]
         rows.append(
             [_throughput(rates, second, repeats, design(second, repeats)) for design in choices]
         )
-    return np.array(rows)
+    return np.asarray(np.array(rows) * (np.array(weights) / np.mean(weights))[:, None])
 
 
 def _throughput(
@@ -116,14 +124,18 @@ def _scenarios(lab: Lab, rates: ModeRates, betas: list[float]) -> None:
             log=scenario == 1,
         )
         pooled = np.concatenate([results[scenario, snr] for snr in snrs])
-        for design, rival, paper in ((1, 0, "very close"), (2, 1, "worse")):
+        for design, name, paper in (
+            (1, "2", "very close"),
+            (3, "2 with a floor", "very close"),
+            (2, "3", "worse"),
+        ):
             gain = (
-                pooled[:, design].sum() / pooled[:, rival].sum(),
-                ratio_interval(list(pooled[:, design]), list(pooled[:, rival])),
+                pooled[:, design].sum() / pooled[:, 0].sum(),
+                ratio_interval(list(pooled[:, design]), list(pooled[:, 0])),
             )
-            agrees = gain[0] > 0.95 if design == 1 else (gain[1] or (1, 1))[1] < 1
+            agrees = gain[0] > 0.95 if name != "3" else (gain[1] or (1, 1))[1] < 1
             lab.claim(
-                f"Design {design + 1} against {rival + 1}, {case}",
+                f"Design {name} against 1, {case}",
                 paper,
                 percent_gain(gain),
                 agrees,

@@ -31,14 +31,14 @@ def _point(lab: Lab, snr: float, frames: int, **changes: Any) -> Point:
     band: dict[str, Any] = {} if lab.depth == "full" else {"rate": 3.84e6, "cyclic_prefix": 18}
     frames = lab.by_depth(frames // 16, frames, 25 * frames)
     method = Method(
-        frames=frames, errors=lab.by_depth(30, 200, 1000), run_frames=500, domain="frequency"
+        frames=frames, errors=lab.by_depth(30, 400, 1000), run_frames=500, domain="frequency"
     )
     return Point(replace(LINK, **band | changes), replace(CHANNEL, snr=snr, seed=lab.seed), method)
 
 
 def reproduce(lab: Lab) -> None:
     full = lab.depth == "full"
-    level, step = lab.by_depth(1e-2, 1e-3, 1e-5), lab.by_depth(3, 2, 1)
+    level, step = lab.by_depth(1e-2, 1e-3, 1e-5), lab.by_depth(3, 1, 1)
     tree = "sphere" if full else "near-ml"
     if not full:
         lab.notes.append(
@@ -47,8 +47,8 @@ def reproduce(lab: Lab) -> None:
             "Only --full, which does none of this, gives verdicts on the gains."
         )
     for figure, modulation, snr, paper_db, own_level in (
-        ("figure-8", "qpsk", 3, 4.8, 1e-4),
-        ("figure-9", "16qam", 10, 3, 1e-5),
+        ("figure-8", "qpsk", 6, 4.8, 1e-4),
+        ("figure-9", "16qam", 14, 3, 1e-5),
     ):
         passes = lab.by_depth((1, 3), (1, 2, 3, 5), (1, 2, 3, 5))
         starts = {
@@ -75,7 +75,7 @@ def reproduce(lab: Lab) -> None:
         )
 
     starts = {
-        name: _point(lab, 12, 1500, detector=name)
+        name: _point(lab, 16, 1500, detector=name)
         for name in ("sphere", "zf", "mmse", "zf-sic", "mmse-sic", "near-ml")
     }
     curves = trace(lab, "detectors", starts, "ber", level, step)

@@ -3,6 +3,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -89,20 +90,17 @@ def _ratios(lab: Lab) -> None:
         lab.by_depth([4, 10], list(range(0, 13, 2)), list(range(13))),
         sorted(LIST_LOSSES_DB),
     )
-    ratios = lab.compute("list ratios", list_ratio, {snr: (sizes, snr - PAPER_DB) for snr in snrs})
-    series = {
-        f"list of {size}": (snrs, [ratios[snr][index] for snr in snrs])
-        for index, size in enumerate(sizes)
-    }
-    lab.figure(
-        "figure-2",
-        "The list's share of the pairwise error probability",
-        series,
-        "SNR (dB)",
-        "Ratio",
-    )
-    ours = ratios[4][sizes.index(250)]
-    lab.claim("Ratio of a list of 250 at 4 dB", "over 0.9", f"{ours:.2f}", ours > 0.9)
+    for exact, figure, how in ((False, "figure-2", "eq. 11"), (True, "figure-2-exact", "exact")):
+        calls = {snr: (sizes, snr - PAPER_DB) for snr in snrs}
+        ratios = lab.compute(f"list ratios, {how}", partial(list_ratio, exact=exact), calls)
+        series = {
+            f"list of {size}": (snrs, [ratios[snr][index] for snr in snrs])
+            for index, size in enumerate(sizes)
+        }
+        title = f"The list's share of the pairwise error probability, {how}"
+        lab.figure(figure, title, series, "SNR (dB)", "Ratio")
+        ours = ratios[4][sizes.index(250)]
+        lab.claim(f"Ratio of a list of 250 at 4 dB, {how}", "over 0.9", f"{ours:.2f}", ours > 0.9)
 
 
 def _throughput(lab: Lab) -> None:
