@@ -10,10 +10,11 @@ parameters:
 - id: scheme
   label: Scheme
   dtype: raw
-  default: '''mmarq'''
-  options: ['''mmarq''', '''msarq''', '''msarq-ic''', '''antenna-scheduling''', '''antenna-chase''', '''antenna-ir''',
-    '''a2ir''', '''n-channel-saw''', '''eigenmode''', '''stbc-arq''', '''stbc-harq1''', '''stbc-harq2''']
-  option_labels: [mmarq, msarq, msarq-ic, antenna-scheduling, antenna-chase, antenna-ir, a2ir, n-channel-saw,
+  default: '''auto'''
+  options: ['''auto''', '''mmarq''', '''msarq''', '''msarq-ic''', '''antenna-scheduling''', '''antenna-chase''',
+    '''antenna-ir''', '''a2ir''', '''n-channel-saw''', '''eigenmode''', '''stbc-arq''', '''stbc-harq1''',
+    '''stbc-harq2''']
+  option_labels: [auto, mmarq, msarq, msarq-ic, antenna-scheduling, antenna-chase, antenna-ir, a2ir, n-channel-saw,
     eigenmode, stbc-arq, stbc-harq1, stbc-harq2]
   hide: none
 - id: detector
@@ -90,6 +91,16 @@ parameters:
 - {id: code_rate, label: Code Rate, dtype: real, default: '0.0', category: Schemes, hide: part}
 - {id: tx_selection, label: TX Selection, dtype: bool, default: 'True', category: Schemes, hide: part}
 - {id: diagonal, label: Diagonal, dtype: bool, default: 'False', category: Schemes, hide: part}
+- {id: shortfall, label: Shortfall, dtype: real, default: '0.5', category: Schemes, hide: part}
+- {id: precoding, label: Precoding, dtype: bool, default: 'True', category: Schemes, hide: part}
+- id: without
+  label: Without
+  dtype: raw
+  default: '''nothing'''
+  options: ['''nothing''', '''top-ups''', '''waiting''', '''prediction''']
+  option_labels: [nothing, top-ups, waiting, prediction]
+  category: Schemes
+  hide: part
 - id: starting_rate
   label: Starting Rate
   dtype: raw
@@ -155,34 +166,35 @@ value: ${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, sche
   list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead, users=users, user_scheduling=user_scheduling,
   mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
   joint_coding=joint_coding, cancel_errors=cancel_errors, modulation=modulation, code_rate=code_rate,
-  tx_selection=tx_selection, diagonal=diagonal, starting_rate=starting_rate, asynchronous=asynchronous,
-  adaptive=adaptive, early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation,
-  cells=cells, coding=coding, power_rule=power_rule, design=design, beta_file=beta_file, max_report_age=max_report_age,
-  stbc=stbc, packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix,
-  symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements,
-  guard=guard, amplitude=amplitude) }
+  tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall, precoding=precoding, without=without,
+  starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive, early_ack=early_ack, slot_elements=slot_elements,
+  slot_variation=slot_variation, cells=cells, coding=coding, power_rule=power_rule, design=design, beta_file=beta_file,
+  max_report_age=max_report_age, stbc=stbc, packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size,
+  cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols,
+  header_elements=header_elements, guard=guard, amplitude=amplitude) }
 asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0.001 <= target_error <=
     0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 1 <= iterations
     <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0 }', '${ 1 <= node_budget <=
     1000000000 }', '${ 1 <= list_size <= 65536 }', '${ 0 <= rx_selection <= 8 }', '${ 0 <= processes <=
     64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <= sinr_offset <= 10 }', '${ 1
-    <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0 <= slot_elements <= 100000 }', '${ 0 <=
-    slot_variation <= 0.9 }', '${ 1 <= cells <= 8 }', '${ 0 <= max_report_age <= 1000000 }', '${ 0 <=
-    packets <= 400 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols
-    <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements
-    <= 12000 }', '${ 0 <= guard <= 4096 }', '${ 0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme)
-    }', '${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, scheme=scheme, detector=detector,
-    combining=combining, target_error=target_error, max_retransmissions=max_retransmissions, feedback_delay=feedback_delay,
-    acknowledged=acknowledged, iterations=iterations, passes=passes, llr_clip=llr_clip, node_budget=node_budget,
-    list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead, users=users, user_scheduling=user_scheduling,
-    mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
-    joint_coding=joint_coding, cancel_errors=cancel_errors, modulation=modulation, code_rate=code_rate,
-    tx_selection=tx_selection, diagonal=diagonal, starting_rate=starting_rate, asynchronous=asynchronous,
-    adaptive=adaptive, early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation,
-    cells=cells, coding=coding, power_rule=power_rule, design=design, beta_file=beta_file, max_report_age=max_report_age,
-    stbc=stbc, packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix,
-    symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements,
-    guard=guard, amplitude=amplitude) }']
+    <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall <= 0.9 }', '${ 0 <= slot_elements
+    <= 100000 }', '${ 0 <= slot_variation <= 0.9 }', '${ 1 <= cells <= 8 }', '${ 0 <= max_report_age <=
+    1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512
+    }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }',
+  '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${ 0.001 <= amplitude <= 1 }', '${
+    mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate,
+    scheme=scheme, detector=detector, combining=combining, target_error=target_error, max_retransmissions=max_retransmissions,
+    feedback_delay=feedback_delay, acknowledged=acknowledged, iterations=iterations, passes=passes, llr_clip=llr_clip,
+    node_budget=node_budget, list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead,
+    users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset,
+    cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
+    modulation=modulation, code_rate=code_rate, tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall,
+    precoding=precoding, without=without, starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive,
+    early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation, cells=cells, coding=coding,
+    power_rule=power_rule, design=design, beta_file=beta_file, max_report_age=max_report_age, stbc=stbc,
+    packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols,
+    pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements, guard=guard,
+    amplitude=amplitude) }']
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
@@ -194,14 +206,14 @@ templates:
     ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'': ${outer_loop}, ''sinr_offset'': ${sinr_offset},
     ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'': ${group_size}, ''joint_coding'': ${joint_coding},
     ''cancel_errors'': ${cancel_errors}, ''modulation'': ${modulation}, ''code_rate'': ${code_rate}, ''tx_selection'':
-    ${tx_selection}, ''diagonal'': ${diagonal}, ''starting_rate'': ${starting_rate}, ''asynchronous'':
-    ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'': ${slot_elements},
-    ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding}, ''power_rule'':
-    ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''max_report_age'': ${max_report_age},
-    ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
-    ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
-    ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
-    ''amplitude'': ${amplitude}})'
+    ${tx_selection}, ''diagonal'': ${diagonal}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
+    ''without'': ${without}, ''starting_rate'': ${starting_rate}, ''asynchronous'': ${asynchronous}, ''adaptive'':
+    ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'': ${slot_elements}, ''slot_variation'':
+    ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'':
+    ${design}, ''beta_file'': ${beta_file}, ''max_report_age'': ${max_report_age}, ''stbc'': ${stbc},
+    ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
+    ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
+    ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
       ''rate'': ${rate}, ''scheme'': ${scheme}, ''detector'': ${detector}, ''combining'': ${combining},
       ''target_error'': ${target_error}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
@@ -211,13 +223,14 @@ templates:
       ''user_scheduling'': ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'': ${outer_loop},
       ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'': ${group_size},
       ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors}, ''modulation'': ${modulation},
-      ''code_rate'': ${code_rate}, ''tx_selection'': ${tx_selection}, ''diagonal'': ${diagonal}, ''starting_rate'':
-      ${starting_rate}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
-      ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells},
-      ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file},
-      ''max_report_age'': ${max_report_age}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'':
-      ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols},
-      ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
+      ''code_rate'': ${code_rate}, ''tx_selection'': ${tx_selection}, ''diagonal'': ${diagonal}, ''shortfall'':
+      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''starting_rate'': ${starting_rate},
+      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'':
+      ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding},
+      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''max_report_age'':
+      ${max_report_age}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift},
+      ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
+      ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
       ''guard'': ${guard}, ''amplitude'': ${amplitude}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
@@ -285,6 +298,12 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   TX Selection: With more antennas than layers, send on the strongest.
 
   Diagonal: The diagonal space interleaver.
+
+  Shortfall: auto: the share of first tries meant to need a top-up; less cuts delay.
+
+  Precoding: auto: precode while channel reports are fresh enough to gain.
+
+  Without: auto: leave out top-ups, waiting or prediction, to see what it is worth.
 
   Starting Rate: a2ir: aggressive (the paper''s table 4) or supportable.
 

@@ -111,6 +111,9 @@ private:
                         std::min<std::size_t>(outcome.constellation.size(), kMonitorPoints),
                         constellations_[layer].begin());
         }
+        for (const LateBlock& block : detection->late_blocks) {
+            delivered += block.payload.size();
+        }
         histories_.back().add(
             static_cast<float>(8e-6 * static_cast<double>(delivered) / frame_duration_s_));
         if (detection->heard && detection->sounding.tx_antennas == tx_antennas_) {

@@ -8,6 +8,8 @@
 #include "support/mix.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 namespace gr::mimo_harq {
 namespace {
@@ -179,6 +181,25 @@ void SoftBuffer::reset(int payload_bytes, Code code)
     code_ = code;
     stride_ = segmentation.shape(0).streams() * (segmentation.largest_bits() + 4) + kSlack;
     bits_.assign(stride_ * segmentation.blocks(), 0);
+}
+
+bool SoftBuffer::hopeless() const
+{
+    static const auto information = [] {
+        std::array<float, 128> table{};
+        for (std::size_t size = 0; size < table.size(); ++size) {
+            const float wrong = 1 / (1 + std::exp(static_cast<float>(size) / kSoftBitScale));
+            table[size] = 1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong);
+        }
+        return table;
+    }();
+    const std::size_t stride = std::clamp<std::size_t>(bits_.size() / 3000, 1, 31) | 1;
+    float sum = 0;
+    for (std::size_t i = 0; i < bits_.size(); i += stride) {
+        sum += information[std::min(std::abs(bits_[i]), 127)];
+    }
+    return code_ != Code::Uncoded &&
+           sum * static_cast<float>(stride) < 7.8F * static_cast<float>(payload_bytes_);
 }
 
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,

@@ -51,6 +51,10 @@ public:
     /// Sizes the buffer and zeroes it.
     void reset(int payload_bytes, Code code = Code::Turbo);
 
+    /// Whether the soft bits hold less information than the payload has, so that no decoder could
+    /// succeed. It is an estimate from a sample of them, and trusts their scale.
+    bool hopeless() const;
+
     int payload_bytes() const { return payload_bytes_; }
     Code code() const { return code_; }
     std::size_t memory_bytes() const { return bits_.capacity() * sizeof(SoftBit); }

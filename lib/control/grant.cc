@@ -86,6 +86,9 @@ void complete(Grant& grant, int tx_antennas, int data_elements)
         require(grant.reception != Reception::Symbols ||
                     (one->layer_count() == 1 && one->elements.count == data_elements),
                 "symbols can be combined only if each allocation fills one layer");
+        require(grant.reception != Reception::Deferred ||
+                    (!one->bundled && !is_space_time(one->code)),
+                "deferred reception takes neither bundles nor space-time codes");
         for (auto other = grant.allocations.begin(); other != one; ++other) {
             require(is_space_time(one->code) == is_space_time(other->code),
                     "a frame cannot mix space-time codes with others");

@@ -34,8 +34,10 @@ enum class Reception : uint8_t {
     Symbols,
     /// Nothing is stored: each transmission stands alone.
     Alone,
+    /// Frames with failed blocks are stored, and detected again whenever one of those decodes.
+    Deferred,
 };
-constexpr int kReceptionCount = 5;
+constexpr int kReceptionCount = 6;
 
 /// What a report is to hold besides ACKs and SINRs, as a bit set.
 enum Request : uint8_t {

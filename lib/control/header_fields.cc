@@ -22,7 +22,10 @@ public:
         field(1, value);
         return value;
     }
-    void imply(unsigned /*field*/, unsigned /*value*/) {}
+    template <class Value>
+    void imply(const Value& /*field*/, Value /*value*/)
+    {
+    }
     void count(int width, const std::vector<Allocation>& list) { field(width, list.size()); }
 
     std::vector<uint8_t> bytes;
@@ -41,7 +44,11 @@ public:
         value = static_cast<Value>(take(width) + lowest);
     }
     bool flag(bool /*written*/) { return take(1) == 1; }
-    static void imply(unsigned& field, unsigned value) { field = value; }
+    template <class Value>
+    static void imply(Value& field, Value value)
+    {
+        field = value;
+    }
     void count(int width, std::vector<Allocation>& list) { list.resize(take(width)); }
     bool ran_out() const { return count_ > 8 * bytes_.size(); }
 
@@ -59,6 +66,24 @@ private:
     std::span<const uint8_t> bytes_;
     std::size_t count_ = 0;
 };
+
+/// It usually starts where the last one on its layers ended. A count of zero is all the rest.
+template <class Bits, class AllocationType>
+void transfer_range(Bits& bits, AllocationType& allocation, const Allocation* previous,
+                    int data_elements)
+{
+    const bool follows = previous != nullptr && previous->layers == allocation.layers &&
+                         previous->elements.count != 0 && previous->elements.end() != data_elements;
+    const int usual_first = follows ? previous->elements.end() : 0;
+    if (bits.flag(allocation.elements.first != usual_first)) {
+        bits.field(17, allocation.elements.first);
+    } else {
+        bits.imply(allocation.elements.first, usual_first);
+    }
+    if (bits.flag(allocation.elements.end() != data_elements)) {
+        bits.field(17, allocation.elements.count);
+    }
+}
 
 /// The one description of the layout, for writing and for reading.
 template <class Bits, class GrantType>
@@ -83,6 +108,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
         bits.field(6, grant.requests);
     }
     bits.count(4, grant.allocations);
+    const Allocation* previous = nullptr;
     for (auto& allocation : grant.allocations) {
         bits.field(8, allocation.process);
         bits.field(4, allocation.sequence);
@@ -94,9 +120,9 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
             bits.field(16, allocation.buffer_start);
         }
         if (bits.flag(allocation.elements.count != data_elements)) {
-            bits.field(17, allocation.elements.first);
-            bits.field(17, allocation.elements.count);
+            transfer_range(bits, allocation, previous, data_elements);
         }
+        previous = &allocation;
         if (bits.flag(allocation.power_steps != 0)) {
             bits.field(7, allocation.power_steps, kMinPowerSteps);
         }

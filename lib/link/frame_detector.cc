@@ -9,7 +9,10 @@
 namespace gr::mimo_harq {
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
-    : store_(settings.soft_store_bytes), symbols_(settings.soft_store_bytes), job_(settings)
+    : store_(settings.soft_store_bytes),
+      symbols_(settings.soft_store_bytes),
+      archive_(settings.soft_store_bytes),
+      job_(settings)
 {
 }
 
@@ -31,6 +34,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     if (std::exchange(epoch_, grant.epoch) != grant.epoch) {
         store_.clear();
         symbols_.clear();
+        archive_.clear();
     }
     job_.open(frame, store_, symbols_);
     LayerQuality quality = quality_.measure(grant, job_.observation(), job_.method());
@@ -51,6 +55,9 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
         settle({rest.begin(), end}, detection.outcomes);
         rest = {end, rest.end()};
     }
+    if (grant.reception == Reception::Deferred) {
+        revisit(detection);
+    }
     if (!all_decoded()) {
         store_.trim();
     }
@@ -67,6 +74,7 @@ void FrameDetector::receive()
     const Reception reception = job_.grant().reception;
     const DetectionMethod method = job_.method();
     const int passes = job_.settings().passes;
+    const bool keeps_symbols = reception == Reception::Symbols || reception == Reception::Deferred;
     job_.restore_layers();
     if (is_space_time(job_.grant().allocations.front().code)) {
         for (Attempt& attempt : job_.attempts()) {
@@ -80,7 +88,7 @@ void FrameDetector::receive()
             job_.restore_layers();
             cancel_regardless(job_);
         }
-    } else if (job_.settings().cancel_errors && reception != Reception::Symbols) {
+    } else if (job_.settings().cancel_errors && !keeps_symbols) {
         cancel_regardless(job_);
     } else {
         cancel_what_decodes(job_);
@@ -88,11 +96,34 @@ void FrameDetector::receive()
         // try.
         iterate(job_, passes > 1 ? passes : 0);
     }
+    if (keeps_symbols && !all_decoded()) {
+        cancel_known(job_);
+    }
     if (reception == Reception::Symbols) {
-        if (!all_decoded()) {
-            cancel_known(job_);
-        }
         job_.keep_symbols();
+    }
+}
+
+void FrameDetector::revisit(Detection& detection)
+{
+    archive_.keep(job_);
+    for (const int process : archive_.revisit(store_, job_.settings(), job_.method().nulling)) {
+        SoftStore::Entry& entry = store_[process];
+        entry.delivered = true;
+        const auto outcome = std::ranges::find(detection.outcomes, process, &Outcome::process);
+        if (outcome == detection.outcomes.end()) {
+            detection.late_blocks.push_back({process, entry.payload});
+        } else {
+            outcome->ack = true;
+            outcome->payload = entry.payload;
+            outcome->guess.clear();
+        }
+    }
+    for (Outcome& outcome : detection.outcomes) {
+        if (!outcome.ack) {
+            outcome.information = archive_.promised_bits(outcome.process) /
+                                  static_cast<float>(8 * store_[outcome.process].payload_bytes);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/channel_quality.h"
-#include "link/frame_job.h"
+#include "link/frame_archive.h"
 
 namespace gr::mimo_harq {
 
@@ -21,6 +21,15 @@ struct Outcome {
     /// Some symbols after detection, in every kViewedFrames-th frame.
     std::vector<Sample> constellation;
     float combined_sinr = 0;
+    /// Under deferred reception, of a block that failed: FrameArchive::promised_bits() for each
+    /// payload bit.
+    float information = 0;
+};
+
+/// A block of an earlier frame that has now decoded, without being sent again.
+struct LateBlock {
+    int process;
+    std::vector<uint8_t> payload;
 };
 
 /// What the detector made of one frame.
@@ -37,6 +46,7 @@ struct Detection {
     std::vector<float> alone_sinr_db;  ///< on request
     std::vector<int> layer_order;      ///< on request
     std::vector<Outcome> outcomes;
+    std::vector<LateBlock> late_blocks;
     Sounding sounding;
 };
 
@@ -49,16 +59,21 @@ public:
 
     Detection detect(const ReceivedFrame& frame);
 
-    std::size_t stored_soft_bytes() const { return store_.soft_bytes() + symbols_.bytes(); }
+    std::size_t stored_soft_bytes() const
+    {
+        return store_.soft_bytes() + symbols_.bytes() + archive_.bytes();
+    }
 
 private:
     bool all_decoded();
     void receive();
+    void revisit(Detection& detection);
     void settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes);
 
     uint16_t epoch_ = 0;
     SoftStore store_;
     SymbolStore symbols_;
+    FrameArchive archive_;
     FrameJob job_;
     ChannelQuality quality_;
 };

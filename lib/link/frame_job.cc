@@ -123,6 +123,13 @@ bool FrameJob::decode_jointly(Attempt& attempt, bool feed_back)
 
 bool FrameJob::decode(Attempt& attempt, bool guess)
 {
+    // Most blocks fail at first under this reception, and a failure takes every iteration.
+    if (grant().reception == Reception::Deferred && !guess && attempt.soft.hopeless()) {
+        if (settings_.keep_guesses) {
+            decoder_.decode(attempt.soft, 1, attempt.payload, true);
+        }
+        return attempt.decoded = false;
+    }
     attempt.decoded = decoder_.decode(attempt.soft, settings_.iterations, attempt.payload,
                                       guess || settings_.keep_guesses);
     return attempt.decoded;

@@ -45,6 +45,8 @@ public:
     /// From the chosen receive antennas, with the diagonal interleaver undone.
     const Observation& observation() const { return *observation_; }
 
+    LayerSeparator& separator() { return separator_; }
+
     /// Starts, or starts again, with nothing cancelled.
     void restore_layers();
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/layer_separator.h"
 
+#include "mimo/mutual_information.h"
+
 #include "support/vector_math.h"
 
 namespace gr::mimo_harq {
@@ -83,6 +85,37 @@ Equalised LayerSeparator::separate(int index, Nulling nulling)
         }
     }
     return count > 1 ? merged_.view() : layer_.view();
+}
+
+void LayerSeparator::take_over(LayerSeparator& other, const Grant& grant)
+{
+    grant_ = &grant;
+    spoiled_ = has_priors_ = false;
+    std::swap(filter_, other.filter_);
+    std::swap(segments_, other.segments_);
+}
+
+float LayerSeparator::promised_bits(int index, Nulling nulling)
+{
+    const Allocation& allocation = grant_->allocations[index];
+    layer_.resize(allocation.elements.count);
+    float bits = 0;
+    for (const Segment& segment : segments_) {
+        LayerSet interferers = segment.active;
+        for (const Allocation& earlier : std::span(grant_->allocations).first(index)) {
+            const bool here =
+                earlier.covers(std::countr_zero(earlier.layers), segment.elements.first);
+            interferers &= here ? ~earlier.layers : ~0U;
+        }
+        for (int layer = 0; layer < grant_->layers; ++layer) {
+            if (allocation.covers(layer, segment.elements.first)) {
+                equalise(filter_, layer, interferers, nulling, segment.elements, layer_, 0);
+                bits += mutual_information(allocation.bits_per_symbol, layer_.sinr(),
+                                           segment.elements.count);
+            }
+        }
+    }
+    return bits;
 }
 
 void LayerSeparator::detect_jointly(VectorDetector& detector)

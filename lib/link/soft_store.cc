@@ -17,8 +17,7 @@ std::size_t SoftStore::Entry::soft_bytes() const
 SoftStore::Entry& SoftStore::open(const Allocation& allocation)
 {
     Entry& entry = entries_.at(allocation.process);
-    if (entry.sequence != allocation.sequence || entry.payload_bytes != allocation.payload_bytes ||
-        entry.code != allocation.code) {
+    if (!holds(allocation)) {
         entry.code = allocation.code;
         entry.sequence = allocation.sequence;
         entry.payload_bytes = allocation.payload_bytes;
@@ -28,6 +27,13 @@ SoftStore::Entry& SoftStore::open(const Allocation& allocation)
     }
     entry.last_use = ++uses_;
     return entry;
+}
+
+bool SoftStore::holds(const Allocation& allocation) const
+{
+    const Entry& entry = entries_.at(allocation.process);
+    return entry.sequence == allocation.sequence &&
+           entry.payload_bytes == allocation.payload_bytes && entry.code == allocation.code;
 }
 
 void SoftStore::trim()

@@ -37,6 +37,12 @@ public:
     /// The allocation's process, emptied if it held another block.
     Entry& open(const Allocation& allocation);
 
+    /// Whether the allocation's process still has that block.
+    bool holds(const Allocation& allocation) const;
+
+    Entry& operator[](int process) { return entries_.at(process); }
+    const Entry& operator[](int process) const { return entries_.at(process); }
+
     /// Drops the soft bits that have waited longest until the rest fit the capacity.
     void trim();
 

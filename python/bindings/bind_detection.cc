@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "mimo/mutual_information.h"
 #include "mimo/vector_detector.h"
 #include "support/require.h"
 #include "support/vector_math.h"
@@ -147,6 +148,10 @@ Array<Sample> modulate(const Array<uint8_t>& planes)
 void bind_detection(py::module_& module)
 {
     module.def("detect", detect);
+    module.def("mutual_information", [](int bits_per_symbol, float sinr) {
+        require_modulation(bits_per_symbol);
+        return mutual_information(bits_per_symbol, sinr);
+    });
     module.def("modulate", modulate);
     module.def("detector_names", detection_method_names);
 }

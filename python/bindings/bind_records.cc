@@ -152,6 +152,25 @@ void bind_records(py::module_& module)
                                                           &Outcome::combined_sinr);
                                    return sinr;
                                })
+        .def_property_readonly("information",
+                               [](const Detection& detection) {
+                                   py::dict information;
+                                   for (const Outcome& outcome : detection.outcomes) {
+                                       if (outcome.information > 0) {
+                                           information[py::int_(outcome.process)] =
+                                               outcome.information;
+                                       }
+                                   }
+                                   return information;
+                               })
+        .def_property_readonly("late_blocks",
+                               [](const Detection& detection) {
+                                   py::dict blocks;
+                                   for (const LateBlock& block : detection.late_blocks) {
+                                       blocks[py::int_(block.process)] = to_bytes(block.payload);
+                                   }
+                                   return blocks;
+                               })
         .def_readonly("linear_sinr_db", &Detection::linear_sinr_db)
         .def_readonly("alone_sinr_db", &Detection::alone_sinr_db)
         .def_readonly("layer_order", &Detection::layer_order)

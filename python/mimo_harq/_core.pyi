@@ -36,6 +36,7 @@ class BlockCodec:
 
 # Detection
 def detector_names() -> list[str]: ...
+def mutual_information(bits_per_symbol: int, sinr: float) -> float: ...
 def modulate(planes: _Bits) -> _Samples: ...
 def detect(
     y: _Samples,
@@ -110,6 +111,8 @@ class Detection:
     alone_sinr_db: list[float]
     requests: int
     combined_sinr: list[float]
+    information: dict[int, float]
+    late_blocks: dict[int, bytes]
     guesses: list[bytes]
     outcomes: list[tuple[int, int, int, bool, bytes]]
 

@@ -23,6 +23,8 @@ class Reception(IntEnum):
     """Failed blocks' symbols are stored, and detected with their repeats: one layer each."""
     ALONE = 4
     """Nothing is stored."""
+    DEFERRED = 5
+    """Frames with failed blocks are stored, and detected again whenever one of those decodes."""
 
 
 class Code(IntEnum):
@@ -164,3 +166,8 @@ class Report:
     """On request: for each transmit antenna, the sum of |H| over the receive antennas."""
     channel: NDArray[np.complex64] | None = None
     """On request: H [sub-band, rx, tx] against unit noise, each sub-band with its own phase."""
+    information: dict[int, float] = field(default_factory=dict)
+    """Under deferred reception, by NACKed process: the mutual information for each payload bit that
+    its block will have once the blocks before it in each frame are cancelled."""
+    late_acks: tuple[int, ...] = ()
+    """Under deferred reception: the processes of earlier frames whose blocks have now decoded."""

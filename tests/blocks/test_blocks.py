@@ -10,7 +10,7 @@ from gnuradio.mimo_harq import _core
 from gnuradio.mimo_harq.blocks.message_block import MessageBlock
 from gnuradio.mimo_harq.blocks.signal_path import connect_ports
 from gnuradio.mimo_harq.flowgraphs.supervision import running
-from gnuradio.mimo_harq.schemes.layered import Mmarq
+from gnuradio.mimo_harq.schemes.auto import Auto
 from support.command import addresses
 from support.signals import gaussian
 
@@ -93,7 +93,7 @@ def test_a_byte_stream_larger_than_the_queue_is_held_back_not_dropped():
 
 
 def test_a_failing_scheme_ends_the_flowgraph_and_is_reported(monkeypatch):
-    monkeypatch.setattr(Mmarq, "plan", lambda self: mimo_harq.Grant(4))
+    monkeypatch.setattr(Auto, "plan", lambda self: mimo_harq.Grant(4))
     graph = linked("stream")
     graph.connect(blocks.vector_source_b([1, 2, 3]), graph.tx)
     graph.connect(graph.rx, blocks.null_sink(1))

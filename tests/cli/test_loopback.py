@@ -65,7 +65,7 @@ def test_a_seed_fixes_the_result():
     assert first == again
     assert first["streams"] != other["streams"]
     assert (first["scheme"], first["snr_db"], first["frames"], first["seed"]) == (
-        "mmarq",
+        "auto",
         12,
         200,
         1,

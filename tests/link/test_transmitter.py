@@ -91,5 +91,5 @@ def test_a_frame_waits_for_the_report_of_feedback_delay_before():
 
 
 def test_a_channel_delay_of_several_frames():
-    loop = carry_files(LinkConfig(), ChannelConfig(delay=30000, sfo=20), 200_000)
+    loop = carry_files(LinkConfig(scheme="mmarq"), ChannelConfig(delay=30000, sfo=20), 200_000)
     assert loop.transmitter.statistics.first_error_rate < 0.25

@@ -35,7 +35,7 @@ from .options import (
 )
 from .terminal import console, new_table, print_json, progress_bar
 
-PAPERS = ("zheng", "kim", "a2ir", "carvalho", "lin")
+PAPERS = ("zheng", "kim", "a2ir", "carvalho", "lin", "auto")
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 
 

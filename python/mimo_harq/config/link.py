@@ -38,7 +38,7 @@ class LinkConfig:
     layers: int = setting(0, Integer(0, MAX_LAYERS), "Spatial layers; 0 takes as many as fit.")
     rate: float = setting(7.68e6, Number(1e5, 2.5e8), "Samples per second.")
     scheme: str = setting(
-        "mmarq", parsing.name_or_file(".py"), "The HARQ scheme: a name, or a Python file."
+        "auto", parsing.name_or_file(".py"), "The HARQ scheme: a name, or a Python file."
     )
     detector: str = setting(
         "mmse-sic",
@@ -120,6 +120,19 @@ class LinkConfig:
         True, boolean, "With more antennas than layers, send on the strongest."
     )
     diagonal: bool = scheme_setting(False, boolean, "The diagonal space interleaver.")
+    shortfall: float = scheme_setting(
+        0.5,
+        Number(0.01, 0.9),
+        "auto: the share of first tries meant to need a top-up; less cuts delay.",
+    )
+    precoding: bool = scheme_setting(
+        True, boolean, "auto: precode while channel reports are fresh enough to gain."
+    )
+    without: str = scheme_setting(
+        "nothing",
+        OneOf(("nothing", "top-ups", "waiting", "prediction"), "idea"),
+        "auto: leave out top-ups, waiting or prediction, to see what it is worth.",
+    )
     starting_rate: str = scheme_setting(
         "aggressive",
         OneOf(("aggressive", "supportable"), "starting rate"),

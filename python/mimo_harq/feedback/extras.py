@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The parts of a report that come only on request: each a type, a 16-bit length and a body."""
+"""The parts that only some reports have: each a type, a 16-bit length and a body."""
 
 import math
 import struct
@@ -11,7 +11,8 @@ from ..records import Report
 
 _HEAD = struct.Struct(">BH")
 _MATRICES = struct.Struct(">BBBf")
-_LAYER_ORDER, _LAYER_SINRS, _CHANNEL_SUMS, _CHANNEL_MATRICES = range(1, 5)
+_LAYER_ORDER, _LAYER_SINRS, _CHANNEL_SUMS, _CHANNEL_MATRICES, _INFORMATION, _LATE_ACKS = range(1, 7)
+_INFORMATION_STEPS = 100
 _HALF = ">f2"
 _LARGEST = 6e4
 
@@ -22,6 +23,9 @@ def pack(report: Report) -> bytes:
         _LAYER_SINRS: _pack_halves(report.linear_sinr_db + report.alone_sinr_db),
         _CHANNEL_SUMS: _pack_halves(report.channel_sums),
         _CHANNEL_MATRICES: b"" if report.channel is None else _pack_matrices(report.channel),
+        _INFORMATION: bytes(report.information)
+        + bytes(min(round(each * _INFORMATION_STEPS), 255) for each in report.information.values()),
+        _LATE_ACKS: bytes(report.late_acks),
     }
     return b"".join(_HEAD.pack(kind, len(body)) + body for kind, body in parts.items() if body)
 
@@ -44,6 +48,12 @@ def unpack(data: bytes, report: Report) -> None:
             report.channel_sums = tuple(map(abs, _unpack_halves(body)))
         elif kind == _CHANNEL_MATRICES:
             report.channel = _unpack_matrices(body)
+        elif kind == _INFORMATION:
+            _require(length % 2 == 0)
+            pairs = zip(body[: length // 2], body[length // 2 :], strict=True)
+            report.information = {process: steps / _INFORMATION_STEPS for process, steps in pairs}
+        elif kind == _LATE_ACKS:
+            report.late_acks = tuple(body)
 
 
 def _require(condition: bool) -> None:

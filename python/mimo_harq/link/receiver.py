@@ -54,6 +54,12 @@ class LinkReceiver:
             self._count(process, sequence, layer, decoded)
             if payload:
                 pdus += self.delivery.accept(payload)
+        report.information = detection.information
+        if late_blocks := detection.late_blocks:
+            report.late_acks = tuple(late_blocks)
+            for process, payload in late_blocks.items():
+                self._latest[process] = self._latest[process][0], True
+                pdus += self.delivery.accept(payload)
         report.delivery = self.delivery.status()
         return pdus, self._message(wire.Kind.REPORT, report)
 

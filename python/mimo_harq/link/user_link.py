@@ -99,6 +99,8 @@ class UserLink:
         grant = self.in_flight.popleft()
         self._sinr_db = report.post_sinr_db
         self._resolve(grant, report, known=True)
+        for process in report.late_acks:
+            self._harq._acknowledge(process)
         self.scheme.observe(grant, report)
         self.delivery.observe(report.delivery, report.frame)
         return True

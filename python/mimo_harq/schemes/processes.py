@@ -101,10 +101,17 @@ class HarqProcesses:
         """The size of the block that would take all the queued data; 0 if there is none."""
         return self._traffic.backlog_bytes()
 
-    def new_entity(self, blocks_per_frame: int = 1, processes: int = 0) -> HarqEntity:
-        """An entity with enough processes to start that many blocks in every frame, or as given."""
+    def new_entity(
+        self, blocks_per_frame: int = 1, processes: int = 0, *, at_most: bool = False
+    ) -> HarqEntity:
+        """An entity with enough processes to start that many blocks in every frame, or as given.
+
+        With `at_most`, it makes do with as many as the header can name.
+        """
         first = len(self._entity_of)
         numbers = range(first, first + (processes or self._processes * blocks_per_frame))
+        if at_most:
+            numbers = numbers[: MAX_PROCESSES - first]
         if numbers.stop > MAX_PROCESSES:
             raise ValueError(f"the header can name only {MAX_PROCESSES} HARQ processes")
         entity = HarqEntity(self._traffic, numbers, self._user, self._sequences)
@@ -130,6 +137,13 @@ class HarqProcesses:
         else:
             self._entity_of[block.process]._failed.remove(block)
         block.transmissions += 1
+
+    def _acknowledge(self, process: int) -> None:
+        """A late ACK. If the block is on the air again, that frame's report will repeat it."""
+        for entity in self._entity_of[process : process + 1]:
+            if (block := entity._held.get(process)) and block in entity._failed:
+                entity._failed.remove(block)
+                entity._release(block)
 
     def _resolve(self, allocation: Allocation, ack: bool | None, symbols: int) -> bool:
         """`ack` is None if no answer came. Returns whether the block is dropped."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from ..config.parsing import name_or_file, unknown
 from .a2ir import A2ir, NChannelSaw
 from .antenna_scheduling import AntennaChase, AntennaIr, AntennaScheduling
+from .auto import Auto
 from .base import Scheme
 from .eigenmode import Eigenmode
 from .layered import Mmarq, Msarq, MsarqIc
@@ -19,6 +20,7 @@ from .space_time import StbcArq, StbcHarq1, StbcHarq2
 PATH_VARIABLE = "MIMO_HARQ_SCHEME_PATH"
 
 SCHEMES: dict[str, type[Scheme]] = {
+    "auto": Auto,
     "mmarq": Mmarq,
     "msarq": Msarq,
     "msarq-ic": MsarqIc,

@@ -30,6 +30,7 @@ class _Fate:
     block: TransportBlock
     decoded: bool = False
     bit_errors: int = 0
+    transmissions: int = 0
 
 
 class Meter:
@@ -113,7 +114,7 @@ class Meter:
             failures += not ack
             if fate.decoded or (allocation.unfinished and not ack):
                 continue
-            fate.decoded = ack
+            fate.decoded, fate.transmissions = ack, transmission
             fate.bit_errors = _bit_errors(block.payload, guesses[index]) if guesses else bits // 2
             if transmission == 1:
                 self.first_errors += not ack and sent.frame >= self._warm_up
@@ -126,6 +127,11 @@ class Meter:
             if ack:
                 counts.update(ended_blocks=1, ended_bits=bits, block_bits=bits)
                 histograms["transmissions"][transmission] += 1
+        for process in arrival.detection.late_blocks if arrival else ():
+            fate = self._fates[user, process]
+            fate.decoded, bits = True, 8 * len(fate.block.payload)
+            counts.update(ended_blocks=1, ended_bits=bits, block_bits=bits)
+            histograms["transmissions"][fate.transmissions] += 1
         if sent.allocations:
             counts.update(data_frames=1, failed_frames=int(failures > 0))
             histograms["failed_streams"][failures] += 1

@@ -1,0 +1,202 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scheme to run: bold first tries, small top-ups, and a receiver that goes back."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from operator import attrgetter
+
+from .. import _core
+from ..config.link import LinkConfig
+from ..records import Allocation, Grant, Reception, Report, TransportBlock
+from .antenna_selection import AntennaSelector
+from .base import Scheme
+from .closed_loop import ClosedLoop
+from .information import HeaderBudget, Ladder
+from .prediction import SinrPredictor
+from .processes import HarqProcesses
+
+_ROUNDS_IN_STORE = 4
+"""Processes for each layer, in round trips."""
+_LONGEST_WAIT_ROUNDS = 3
+_LEAST_TOP_UP = 0.04
+"""Of the payload. It doubles with each repeat, in case the reports mislead."""
+_UNKNOWN_LACK = 0.15
+_LEAST_NEW_SHARE = 0.1
+_STEP_DB = 0.2
+_MARGIN_STEP = 0.01
+_TOP_UP_FAILURES = 0.3
+
+
+@dataclass(slots=True)
+class _Open:
+    """A block that has not been acknowledged. Information is counted per payload bit."""
+
+    block: TransportBlock
+    age: int
+    needed: float
+    steerable: tuple[bool, bool]
+    """Whether a higher SINR, and a lower, would have changed its MCS."""
+    held: float | None = None
+    """None if the report on its last transmission never came."""
+    position: int = 0
+    ahead: list[TransportBlock] = field(default_factory=list)
+    """The blocks that must be cancelled before it has what `held` promises."""
+
+
+class Auto(Scheme):
+    """Top-ups come first in a frame, oldest first, so no block ever waits for a younger one."""
+
+    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+        super().__init__(config, harq)
+        layers = config.layer_count
+        self._entity = harq.new_entity(layers * _ROUNDS_IN_STORE, at_most=True)
+        self._ladder, self._header = Ladder(config), HeaderBudget(config)
+        self._predictor, self._selector = SinrPredictor(layers), AntennaSelector(config)
+        self._closed_loop = ClosedLoop(layers, config.tx_antennas, config.max_report_age)
+        self._precoding = config.precoding and config.tx_antennas > 1
+        self._open: dict[int, _Open] = {}
+        self._ages = count()
+        self._offsets_db = {False: config.sinr_offset, True: config.sinr_offset}
+        """Of the outer loop, by whether the frame is precoded."""
+        self._margin = 1.0
+        # Without room for top-ups, a first try has to do.
+        bold = config.max_retransmissions > 1
+        self._shortfall = self._most_shortfall = config.shortfall if bold else config.target_error
+        self._round_trip = config.feedback_delay
+        self._latest_db: Sequence[float] = self._predictor.sinr_db
+
+    def plan(self) -> Grant:
+        grant, sinrs_db, header_db = self._frame()
+        elements = self.config.data_elements(grant.layers)
+        most_top_ups = self._header.top_ups(header_db, grant)
+        self._shortfall = min(self._most_shortfall, 0.6 * most_top_ups / grant.layers)
+        first_layer, first = self._add_top_ups(grant, sinrs_db, elements, most_top_ups)
+        offset_db = self._offsets_db[grant.precoder is not None]
+        for layer in range(first_layer, grant.layers):
+            self._add_new(grant, layer, first, elements - first, sinrs_db[layer] + offset_db)
+            first = 0
+        return grant
+
+    def _frame(self) -> tuple[Grant, Sequence[float], float]:
+        """With each layer's SINR, and an SNR that the header can count on."""
+        frame, closed = self.harq.frame, self._closed_loop
+        grant = Grant(self.config.layer_count, reception=Reception.DEFERRED)
+        if self._precoding:
+            grant.requests = closed.request(frame)
+        if self._precoding and (modes := closed.modes(frame)):
+            grant.precoder, grant.layers = modes.precoder, len(modes.gains)
+            sinrs_db = [10 * math.log10(gain / grant.layers + 1e-3) for gain in modes.gains]
+            return grant, sinrs_db, closed.header_snr_db
+        grant.antennas = self._selector.antennas
+        grant.requests |= self._selector.request
+        predictor = self._predictor
+        sinrs_db = list(
+            self._latest_db if self.config.without == "prediction" else predictor.sinr_db
+        )
+        return grant, sinrs_db, sinrs_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db
+
+    def _add_top_ups(
+        self, grant: Grant, sinrs_db: Sequence[float], elements: int, most: int
+    ) -> tuple[int, int]:
+        """Returns the layer and the element at which new data can start."""
+        layer = first = 0
+        failed = sorted((self._open[b.process] for b in self._entity.failed), key=attrgetter("age"))
+        for own in failed:
+            if layer == grant.layers or len(grant.allocations) == most:
+                break
+            if not (lack := self._lack(own)):
+                continue
+            bits_per_symbol, carried = self._ladder.top_up(sinrs_db[layer])
+            size = math.ceil(lack * 8 * len(own.block.payload) / carried)
+            if size > (1 - _LEAST_NEW_SHARE) * elements - first or self.config.without == "top-ups":
+                size = elements - first
+            self._add(
+                grant,
+                own,
+                Allocation(own.block, bits_per_symbol, (layer,), own.position, first, size),
+            )
+            layer, first = (layer, first + size) if first + size < elements else (layer + 1, 0)
+        return layer, first
+
+    def _lack(self, own: _Open) -> float:
+        """Zero if it only has to wait for the blocks ahead of it."""
+        least = math.ldexp(_LEAST_TOP_UP, min(own.block.transmissions - 1, 5))
+        if own.held is None:
+            return max(_UNKNOWN_LACK, least)
+        lack = own.needed * self._margin - own.held
+        own.ahead = [block for block in own.ahead if not block.done]
+        patient = self.harq.frame - own.block.last_frame < _LONGEST_WAIT_ROUNDS * self._round_trip
+        if own.ahead and own.held >= own.needed and patient and self.config.without != "waiting":
+            return 0
+        return max(lack, least)
+
+    def _add_new(self, grant: Grant, layer: int, first: int, size: int, sinr_db: float) -> None:
+        rungs = self._ladder.rungs
+        if layer < grant.layers - 1 and sinr_db < rungs[0].required_db - 4:
+            return
+        index = affordable = max(bisect_right(rungs, (sinr_db,)) - 1, 0)
+        payload_bytes, backlog = rungs[index].mcs.payload_bytes(size), self.harq.backlog_bytes()
+        # A short backlog gets the sturdiest MCS that holds it.
+        while index and backlog < payload_bytes:
+            if (fewer := rungs[index - 1].mcs.payload_bytes(size)) < backlog:
+                break
+            index, payload_bytes = index - 1, fewer
+        if block := self._entity.new_block(payload_bytes):
+            steerable = index == affordable < len(rungs) - 1, index > 0
+            own = _Open(block, next(self._ages), rungs[index].needed, steerable)
+            self._open[block.process] = own
+            self._add(
+                grant,
+                own,
+                Allocation(block, rungs[index].mcs.bits_per_symbol, (layer,), 0, first, size),
+            )
+
+    @staticmethod
+    def _add(grant: Grant, own: _Open, allocation: Allocation) -> None:
+        first, end = allocation.first_element, allocation.first_element + allocation.elements
+        own.ahead += [
+            each.block
+            for each in grant.allocations
+            if each.first_element < end and first < each.first_element + each.elements
+        ]
+        blocks, bits = _core.code_blocks(len(own.block.payload))
+        own.position += allocation.elements // blocks * allocation.bits_per_symbol
+        own.position %= 3 * (bits + 4)
+        own.held = None
+        grant.allocations.append(allocation)
+
+    def observe(self, grant: Grant, report: Report) -> None:
+        self._round_trip = age = max(self.harq.frame + 1 - grant.frame, 1)
+        precoded = grant.precoder is not None
+        if not precoded and grant.layers == self.config.layer_count:
+            self._predictor.observe(report.post_sinr_db, age)
+            self._latest_db = report.post_sinr_db
+        self._selector.observe(report)
+        if self._precoding:
+            self._closed_loop.observe(report, age)
+        for allocation in grant.allocations:
+            own = self._open[allocation.block.process]
+            if own.block is allocation.block:
+                self._learn(own, report, precoded)
+
+    def _learn(self, own: _Open, report: Report, precoded: bool) -> None:
+        block, short = own.block, False
+        if not report.acks[block.process]:
+            own.held = report.information.get(block.process)
+            own.ahead = [each for each in own.ahead if not each.done]
+            short = (own.held or 0) < own.needed or not own.ahead
+            # The first transmission, with the systematic bits, must have been missed.
+            if block.transmissions > 1 and (own.held or 0) < own.needed / 3:
+                own.position = 0
+        if not self.config.outer_loop:
+            return
+        if block.transmissions == 2:
+            self._margin = min(
+                max(self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95), 1.4
+            )
+        elif block.transmissions == 1 and own.steerable[short]:
+            offset_db = self._offsets_db[precoded] + _STEP_DB * (self._shortfall - short)
+            self._offsets_db[precoded] = min(max(offset_db, -15), 6)
