@@ -199,7 +199,7 @@ bool SoftBuffer::hopeless() const
         sum += information[std::min(std::abs(bits_[i]), 127)];
     }
     return code_ != Code::Uncoded &&
-           sum * static_cast<float>(stride) < 7.8F * static_cast<float>(payload_bytes_);
+           sum * static_cast<float>(stride) < 8.0F * static_cast<float>(payload_bytes_);
 }
 
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,

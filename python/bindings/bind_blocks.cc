@@ -89,6 +89,11 @@ void bind_blocks(py::module_& module)
     module.def("to_pdu", to_pdu);
     module.def("from_pdu", from_pdu);
     module.def("queued_downstream", queued_downstream);
+    // Without it, each call from a block's thread makes and frees a Python thread state.
+    module.def("keep_thread_state", [](bool keep) {
+        py::gil_scoped_acquire own;
+        keep ? own.inc_ref() : own.dec_ref();
+    });
     module.def("stop_requested", boost::this_thread::interruption_requested);
 }
 

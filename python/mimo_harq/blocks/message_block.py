@@ -8,6 +8,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .. import _core
+
 _SYSTEM = pmt.intern("system")
 _DONE = pmt.cons(pmt.intern("done"), pmt.from_long(1))
 
@@ -25,6 +27,7 @@ class MessageBlock(gr.basic_block):
         self.stopped = threading.Event()
         self._inputs: list[tuple[Any, Callable[[Any], None]]] = []
         self._ending = False
+        self._thread: int | None = None
         self.set_msg_handler(_SYSTEM, self._on_done)
 
     def guard(self, handle: Callable[[Any], None]) -> Callable[[Any], None]:
@@ -54,9 +57,14 @@ class MessageBlock(gr.basic_block):
 
     def start(self) -> bool:
         self.stopped.clear()
+        self._thread = threading.get_ident()
+        _core.keep_thread_state(True)
         return True
 
     def stop(self) -> bool:
+        if self._thread == threading.get_ident():
+            self._thread = None
+            _core.keep_thread_state(False)
         self.stopped.set()
         return True
 
