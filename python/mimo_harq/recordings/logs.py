@@ -68,6 +68,7 @@ class FrameLog:
             sfo_ppm=round(detection.sfo_ppm, 2),
             post_sinr_db=[round(sinr_db, 2) for sinr_db in detection.post_sinr_db],
             blocks=[{"process": o[0], "sequence": o[1], "ack": o[3]} for o in detection.outcomes],
+            late_acks=list(detection.late_blocks),
         )
 
     def _line(self, **entry: Any) -> None:
