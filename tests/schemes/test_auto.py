@@ -142,3 +142,19 @@ def test_it_delivers_through_faulty_feedback(settings):
         channel="eva", doppler=100, snr=12, feedback_loss=0.2, feedback_ber=0.03
     )
     carry_files(link, channel, 60_000, time_domain=False)
+
+
+@pytest.mark.parametrize(
+    ("antennas", "users", "header_elements"),
+    [("1x1", 1, 144), ("2x2", 2, 222), ("6x4", 2, 420), ("4x4", 1, 900)],
+)
+@pytest.mark.parametrize("snr", [4, 20])
+def test_top_ups_never_outgrow_the_header(antennas, users, header_elements, snr):
+    link = {
+        "antennas": antennas,
+        "users": users,
+        "header_elements": header_elements,
+        "rate": "3.84M",
+    }
+    result = measure(300, **link, channel="eva", doppler=200, snr=snr, scheme="auto", shortfall=0.9)
+    assert result["retransmissions"] > 50

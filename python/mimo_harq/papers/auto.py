@@ -134,7 +134,7 @@ def _estimated(lab: Lab) -> None:
             (name, snr, rival): (
                 rivals if rival else _links("auto", antennas=antennas),
                 ChannelConfig(channel=name, snr=snr, doppler=doppler, seed=lab.seed),
-                _method(lab, 500, "estimated"),
+                _method(lab, 600 if snr else 3000, "estimated"),
             )
             for name, doppler in (("rayleigh", 5.56), ("eva", 70))
             for snr in snrs

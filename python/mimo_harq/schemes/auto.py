@@ -64,16 +64,15 @@ class Auto(Scheme):
         self._margin = 1.0
         # Without room for top-ups, a first try has to do.
         bold = config.max_retransmissions > 1
-        self._shortfall = self._most_shortfall = config.shortfall if bold else config.target_error
+        self._shortfall = config.shortfall if bold else config.target_error
         self._round_trip = config.feedback_delay
         self._latest_db: Sequence[float] = self._predictor.sinr_db
 
     def plan(self) -> Grant:
         grant, sinrs_db, header_db = self._frame()
         elements = self.config.data_elements(grant.layers)
-        most_top_ups = self._header.top_ups(header_db, grant)
-        self._shortfall = min(self._most_shortfall, 0.6 * most_top_ups / grant.layers)
-        first_layer, first = self._add_top_ups(grant, sinrs_db, elements, most_top_ups)
+        self._header.open(grant, header_db)
+        first_layer, first = self._add_top_ups(grant, sinrs_db, elements)
         offset_db = self._offsets_db[grant.precoder is not None]
         for layer in range(first_layer, grant.layers):
             self._add_new(grant, layer, first, elements - first, sinrs_db[layer] + offset_db)
@@ -99,20 +98,26 @@ class Auto(Scheme):
         return grant, sinrs_db, sinrs_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db
 
     def _add_top_ups(
-        self, grant: Grant, sinrs_db: Sequence[float], elements: int, most: int
+        self, grant: Grant, sinrs_db: Sequence[float], elements: int
     ) -> tuple[int, int]:
         """Returns the layer and the element at which new data can start."""
         layer = first = 0
         failed = sorted((self._open[b.process] for b in self._entity.failed), key=attrgetter("age"))
         for own in failed:
-            if layer == grant.layers or len(grant.allocations) == most:
+            if layer == grant.layers:
                 break
             if not (lack := self._lack(own)):
                 continue
             bits_per_symbol, carried = self._ladder.top_up(sinrs_db[layer])
             size = math.ceil(lack * 8 * len(own.block.payload) / carried)
-            if size > (1 - _LEAST_NEW_SHARE) * elements - first or self.config.without == "top-ups":
-                size = elements - first
+            rest = elements - first
+            fills = size > rest - _LEAST_NEW_SHARE * elements or self.config.without == "top-ups"
+            if fills or not self._header.add_part():
+                # One that takes a new block's place needs little of the header.
+                overdue = self.harq.frame - own.block.last_frame > 2 * self._round_trip
+                if not ((fills or overdue or 2 * size > rest) and self._header.add_rest()):
+                    continue
+                size = rest
             self._add(
                 grant,
                 own,

@@ -13,9 +13,8 @@ from .mcs import Mcs, mcs_table
 _HEADER_BYTES = (14, 17, 21, 27, 35, 49, 69, 101)
 _HEADER_SIZE_ELEMENTS = 32
 _HEADER_MARGIN_DB = 2.0
-_FRAME_BITS, _OPTION_BITS, _BLOCK_BITS, _TOP_UP_BITS = 50, 14, 40, 75
-_USER_BITS = 8
-_MOST_TOP_UPS = 8
+# The lengths of the header's fields, in docs/formats.md.
+_FRAME_BITS, _OPTION_BITS, _BLOCK_BITS, _USER_BITS, _START_BITS, _PART_BITS = 48, 14, 40, 8, 16, 37
 
 
 class Rung(NamedTuple):
@@ -59,15 +58,26 @@ class HeaderBudget:
             required_snr_db(Mcs(2, rates[bits // 8]), bits // 8, 0.01) + _HEADER_MARGIN_DB
             for bits in self._bits
         ]
-        self._user_bits = _USER_BITS * (config.users > 1)
+        self._block_bits = _BLOCK_BITS + _USER_BITS * (config.users > 1)
+        self._used = self._affordable = 0
 
-    def top_ups(self, snr_db: float, grant: Grant) -> int:
-        """How many the grant can take beside a new block on each layer. One is always allowed."""
-        fixed = _FRAME_BITS + grant.layers * (_BLOCK_BITS + self._user_bits)
-        fixed += _OPTION_BITS * bool(grant.requests or grant.antennas != tuple(range(grant.layers)))
-        each = _TOP_UP_BITS + self._user_bits
-        index = max(
-            bisect_right(self._required_db, snr_db) - 1, bisect_left(self._bits, fixed + each)
-        )
-        bits = self._bits[min(index, len(self._bits) - 1)]
-        return min(max((bits - fixed) // each, 1), _MOST_TOP_UPS)
+    def open(self, grant: Grant, snr_db: float) -> None:
+        """Starts a frame with a new block on each layer. It may always have one top-up."""
+        options = grant.requests or grant.antennas != tuple(range(grant.layers))
+        self._used = _FRAME_BITS + _OPTION_BITS * bool(options) + grant.layers * self._block_bits
+        least = bisect_left(self._bits, self._used + self._block_bits + _PART_BITS)
+        index = max(bisect_right(self._required_db, snr_db) - 1, least)
+        self._affordable = self._bits[min(index, len(self._bits) - 1)]
+
+    def add_part(self) -> bool:
+        """A top-up on part of a layer, if the SNR allows."""
+        return self._add(self._block_bits + _PART_BITS, self._affordable)
+
+    def add_rest(self) -> bool:
+        """A top-up on the rest of a layer, if any header can hold it."""
+        return self._add(_START_BITS, self._bits[-1])
+
+    def _add(self, bits: int, limit: int) -> bool:
+        fits = self._used + bits <= limit
+        self._used += bits * fits
+        return fits
