@@ -1,10 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
+
 import pytest
 from gnuradio.mimo_harq import _core
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+USUAL_TARGET = os.environ.get("MIMO_HARQ_SIMD", _core.simd_targets()[0]).upper()
+_core.use_simd_target(USUAL_TARGET)
 
 
 @pytest.fixture(params=_core.simd_targets())
@@ -13,4 +18,4 @@ def simd_target(request):
     _core.use_simd_target(request.param)
     assert _core.simd_target() == request.param
     yield request.param
-    _core.use_simd_target(_core.simd_targets()[0])
+    _core.use_simd_target(USUAL_TARGET)

@@ -104,7 +104,9 @@ private:
         std::size_t delivered = 0;
         for (const Outcome& outcome : detection->outcomes) {
             const std::size_t layer = std::min<std::size_t>(outcome.first_layer, layers - 1);
-            history(kBits, layer).add(outcome.bits_per_element);
+            if (outcome.bits_per_element > 0) {
+                history(kBits, layer).add(outcome.bits_per_element);
+            }
             history(kNacks, layer).add(outcome.ack ? 0 : 1);
             delivered += outcome.payload.size();
             std::copy_n(outcome.constellation.begin(),

@@ -8,6 +8,19 @@
 
 namespace gr::mimo_harq {
 
+namespace {
+
+/// A transmission that goes on in later frames shows as uncoded.
+float bits_per_element(const Allocation& allocation)
+{
+    const int symbols = allocation.elements.count * allocation.layer_count();
+    return std::min(8.0F * static_cast<float>(allocation.payload_bytes) /
+                        static_cast<float>(symbols),
+                    static_cast<float>(allocation.bits_per_symbol));
+}
+
+} // namespace
+
 FrameDetector::FrameDetector(const DetectorSettings& settings)
     : store_(settings.soft_store_bytes),
       symbols_(settings.soft_store_bytes),
@@ -139,17 +152,15 @@ void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outc
     for (Attempt& attempt : bundle) {
         const Allocation& allocation = *attempt.allocation;
         SoftStore::Entry& entry = *attempt.entry;
-        Outcome outcome{
-            allocation.process,
-            allocation.sequence,
-            std::countr_zero(allocation.layers),
-            ack,
-            {},
-            {},
-            8.0F * static_cast<float>(allocation.payload_bytes) /
-                static_cast<float>(allocation.elements.count * allocation.layer_count()),
-            std::move(attempt.constellation),
-            attempt.combined_sinr};
+        Outcome outcome{allocation.process,
+                        allocation.sequence,
+                        std::countr_zero(allocation.layers),
+                        ack,
+                        {},
+                        {},
+                        attempt.first_heard ? bits_per_element(allocation) : 0,
+                        std::move(attempt.constellation),
+                        attempt.combined_sinr};
         if (attempt.decoded && (ack || parts_are_checked)) {
             entry.payload = attempt.payload;
             entry.forget_soft();

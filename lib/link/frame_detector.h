@@ -17,6 +17,7 @@ struct Outcome {
     std::vector<uint8_t> payload;
     /// With keep_guesses, the likeliest payload of a block that failed.
     std::vector<uint8_t> guess;
+    /// Of a block's first transmission; zero for a repeat.
     float bits_per_element = 0;
     /// Some symbols after detection, in every kViewedFrames-th frame.
     std::vector<Sample> constellation;

@@ -46,6 +46,7 @@ void FrameJob::open(const ReceivedFrame& frame, SoftStore& store, SymbolStore& s
             attempt.index = index;
             attempt.constellation.clear();
             attempt.allocation = &allocation;
+            attempt.first_heard = !store.holds(allocation);
             attempt.entry = &store.open(allocation);
             attempt.payload = attempt.entry->payload;
             attempt.decoded = !attempt.payload.empty();

@@ -23,6 +23,7 @@ struct Attempt {
     SoftBuffer soft;
     /// The decoder's latest output.
     std::vector<uint8_t> payload;
+    bool first_heard = false;
     bool decoded = false;
     bool cancelled = false;
     float combined_sinr = 0; ///< with keep_guesses, of the latest linear detection

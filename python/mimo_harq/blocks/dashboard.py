@@ -55,8 +55,12 @@ class dashboard(gr.hier_block2):
         self.widget = self._qt.QWidget()
         grid = self._qt.QGridLayout(self.widget)
         for index, sink in enumerate((points, band, sinr, mcs, goodput, nacks)):
+            plot = need("PyQt5.sip", "python3-pyqt5").wrapinstance(sink.qwidget(), self._qt.QWidget)
+            # The sinks ask for more than two rows of them can have on a laptop.
+            plot.setMinimumSize(300, 260)
+            plot.setSizePolicy(self._qt.QSizePolicy.Ignored, self._qt.QSizePolicy.Ignored)
             grid.addWidget(
-                need("PyQt5.sip", "python3-pyqt5").wrapinstance(sink.qwidget(), self._qt.QWidget),
+                plot,
                 *divmod(index, 3),
             )
             grid.setColumnStretch(index % 3, 1)
