@@ -48,7 +48,7 @@ private:
             handle(std::move(record));
         } catch (const std::invalid_argument& fault) {
             if (!std::exchange(complained_, true)) {
-                this->d_logger->error(std::string("dropping messages: ") + fault.what());
+                this->d_logger->error("dropping messages: {:s}", fault.what());
             }
         }
     }
