@@ -149,8 +149,8 @@ public:
                 return WORK_DONE;
             }
             if (message_.size() % item_bytes != 0) {
-                d_logger->error("the peer does not send " + std::to_string(outputs.size()) +
-                                " antennas of complex float samples");
+                d_logger->error("the peer does not send {:d} antennas of complex float samples",
+                                outputs.size());
                 return WORK_DONE;
             }
         }

@@ -10,7 +10,6 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..schemes import retransmission_designs as designs
 from ..schemes.beta_calibration import calibrate, draw_gains
-from ..schemes.eigenmode import REPEAT_LEVEL
 from ..schemes.mode_rates import Floats, ModeRates
 from ..schemes.power_allocation import water_filling
 from ..simulation.intervals import ratio_interval
@@ -21,7 +20,7 @@ PACKET_SYMBOLS = 256
 """The paper does not give its packets' length."""
 UNCODED = LinkConfig(scheme="eigenmode", coding="uncoded")
 QAM4, QAM16 = 1, 2
-DESIGNS = ("1: best PER", "2: beta", "3: unweighted, swapped", "2 with a floor")
+DESIGNS = ("1: best PER", "2: beta", "3: unweighted, swapped", "2 by thresholds")
 SCENARIOS = {
     1: ("both packets failed", (0, 1)),
     2: ("the 16-QAM packet failed", (0,)),
@@ -46,9 +45,7 @@ def second_transmissions(
         partial(designs.best_per, rates),
         partial(designs.beta_rule, rates, betas=betas),
         partial(designs.swapped, rates),
-        partial(
-            designs.beta_rule, rates, betas=betas, least_level=REPEAT_LEVEL * rates.thresholds[QAM4]
-        ),
+        partial(designs.beta_rule, rates, betas=list(rates.thresholds)),
     )
     rows: list[list[float]] = []
     weights = []
@@ -126,7 +123,7 @@ def _scenarios(lab: Lab, rates: ModeRates, betas: list[float]) -> None:
         pooled = np.concatenate([results[scenario, snr] for snr in snrs])
         for design, name, paper in (
             (1, "2", "very close"),
-            (3, "2 with a floor", "very close"),
+            (3, "2 by thresholds", "very close"),
             (2, "3", "worse"),
         ):
             gain = (

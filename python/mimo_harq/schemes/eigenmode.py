@@ -21,7 +21,7 @@ from .retransmission_designs import Repeat, Slot
 _LEAST_POWER_DB = -25.0
 _NACK_CEILING = 0.75
 """A NACK shows that a packet has less than its threshold, whatever the transmitter reckoned."""
-REPEAT_LEVEL = 1.1
+_REPEAT_LEVEL = 1.1
 """The beta rule admits a new packet only if all can reach this multiple of their thresholds."""
 
 
@@ -103,7 +103,7 @@ class Eigenmode(Scheme):
             )(gains)
             return designs.with_best_mcs(self._rates, gains, [], (None,) * self._modes, powers)
         if self.config.design == "beta":
-            return designs.beta_rule(self._rates, gains, repeats, self._betas, REPEAT_LEVEL)
+            return designs.beta_rule(self._rates, gains, repeats, self._betas, _REPEAT_LEVEL)
         design = designs.best_per if self.config.design == "best-per" else designs.swapped
         return design(self._rates, gains, repeats)
 
