@@ -48,7 +48,8 @@ private:
             handle(std::move(record));
         } catch (const std::invalid_argument& fault) {
             if (!std::exchange(complained_, true)) {
-                this->d_logger->error("dropping messages: {:s}", fault.what());
+                // Straight to spdlog: GNU Radio 3.10.5 cannot pass on a format under C++20.
+                this->d_logger->d_logger->error("dropping messages: {:s}", fault.what());
             }
         }
     }

@@ -149,8 +149,9 @@ public:
                 return WORK_DONE;
             }
             if (message_.size() % item_bytes != 0) {
-                d_logger->error("the peer does not send {:d} antennas of complex float samples",
-                                outputs.size());
+                d_logger->d_logger->error(
+                    "the peer does not send {:d} antennas of complex float samples",
+                    outputs.size());
                 return WORK_DONE;
             }
         }

@@ -8,7 +8,8 @@ import pytest
 from support.command import COMMAND, error_line, run
 
 
-def test_a_sound_installation():
+def test_a_sound_installation(monkeypatch):
+    monkeypatch.delenv("MIMO_HARQ_SIMD", raising=False)
     output = subprocess.run([COMMAND, "doctor", "--json"], capture_output=True).stdout
     checks = {check["name"]: check for check in map(json.loads, output.splitlines())}
     # The rate depends on how busy the host is.

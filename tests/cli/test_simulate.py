@@ -36,7 +36,10 @@ def test_an_interrupted_sweep_resumes(tmp_path):
     assert len((tmp_path / "runs").read_text().splitlines()) == 32
 
 
-def test_a_dask_cluster_gives_the_same_numbers_and_survives_the_loss_of_a_worker(tmp_path):
+def test_a_dask_cluster_gives_the_same_numbers_and_survives_the_loss_of_a_worker(
+    tmp_path, monkeypatch
+):
+    monkeypatch.delenv("MIMO_HARQ_SIMD", raising=False)
     distributed = pytest.importorskip("distributed")
     sweep = QUICK, "--snr 0:20:1"
     options = {
