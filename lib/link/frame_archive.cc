@@ -51,11 +51,11 @@ FrameArchive::Processes FrameArchive::cancel_decoded(const SoftStore& store)
         };
         std::erase_if(frame->undecoded,
                       [&](const Block& block) { return !store.holds(allocation(block)); });
-        const auto decoded =
-            std::ranges::stable_partition(frame->undecoded, [&](const Block& block) {
-                return store[allocation(block).process].payload.empty();
-            });
-        const std::span rest(frame->undecoded.begin(), decoded.begin());
+        std::vector<Block> rest;
+        std::vector<Block> decoded;
+        for (const Block& block : frame->undecoded) {
+            (store[allocation(block).process].payload.empty() ? rest : decoded).push_back(block);
+        }
         for (const Block& block : decoded) {
             const Allocation& known = allocation(block);
             bool in_the_way = false;
@@ -72,7 +72,7 @@ FrameArchive::Processes FrameArchive::cancel_decoded(const SoftStore& store)
                 frame->separator.cancel(block.index, replica_, true);
             }
         }
-        frame->undecoded.resize(rest.size());
+        frame->undecoded = std::move(rest);
         if (frame->undecoded.empty() && spare_.size() < kMostSpareFrames) {
             spare_.push_back(std::move(frame));
         }

@@ -17,7 +17,7 @@ std::vector<int> strongest_first(const Sounding& sounding)
     }
     std::vector<int> order(sums.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater(), [&](int antenna) {
+    std::ranges::sort(order, std::greater(), [&](int antenna) {
         return std::isfinite(sums[antenna]) ? sums[antenna] : 0;
     });
     return order;

@@ -135,7 +135,8 @@ uint64_t BlockDecoder::try_all(const SpaceTimeCode& code, const SpaceTimeViews& 
 void BlockDecoder::search_list(const SpaceTimeCode& code, const MatchedFilter& systematic,
                                int element, int list_size)
 {
-    const int bits = code.block_code() ? code.block_code()->symbol_bits() : 1;
+    const auto& block_code = code.block_code();
+    const int bits = block_code ? block_code->symbol_bits() : 1;
     list_.assign(1, {0, 0});
     for (int place = 0; place * bits < code.message_bits(); ++place) {
         const SlotTree tree(systematic, element + place / kMaxLayers);
