@@ -89,7 +89,7 @@ def detect(
     variance = np.asarray(noise_var, dtype=np.float32)
     if not np.all(variance > 0):
         raise ValueError("noise_var must be above 0")
-    widths = np.atleast_1d(bits_per_symbol).tolist()
+    widths: list[int] = list(np.atleast_1d(bits_per_symbol))
     widths = widths * layers if len(widths) == 1 else widths
     shape = (*batch, layers, max(widths, default=0))
     if prior is not None and np.shape(prior) != shape:

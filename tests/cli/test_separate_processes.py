@@ -38,3 +38,46 @@ def test_three_processes_start_in_any_order(tmp_path, order):
 def test_a_peer_that_never_comes(tmp_path, name, cause):
     assert cause in error_line(*parts(tmp_path, 10)[1][name], "--timeout 0.5", status=1)
     assert not list(tmp_path.glob("out*"))
+
+
+@contextlib.contextmanager
+def restarted_in_mid_transfer(folder, victim):
+    """The first receiver writes to a pipe, which holds the transfer until it is read."""
+    sent, commands = parts(folder, 1_000_000)
+    with contextlib.ExitStack() as stack:
+        piped = "rx --timeout 4 --output -", commands["rx"][-1]
+        commands["tx"] += ("--timeout 4",)
+        processes = {
+            name: stack.enter_context(background(*command, bufsize=0))
+            for name, command in (commands | {"rx": piped}).items()
+        }
+        first = b""
+        while len(first) < 200_000:
+            first += (piece := processes["rx"].stdout.read(4096))
+            assert piece
+        processes[victim].kill()
+        processes[victim].wait()
+        processes[victim] = stack.enter_context(
+            background(*commands[victim], *["--timeout 4"] * (victim == "rx"))
+        )
+        yield sent.read_bytes(), first, processes
+
+
+def test_the_link_resumes_when_the_channel_is_restarted(tmp_path):
+    with restarted_in_mid_transfer(tmp_path, "channel") as (sent, first, processes):
+        assert first + finish(processes["rx"]) == sent
+        finish(processes["tx"])
+
+
+def test_a_restarted_transmitters_bytes_stay_out_of_the_output(tmp_path):
+    with restarted_in_mid_transfer(tmp_path, "tx") as (sent, first, processes):
+        output, errors = processes["rx"].communicate(timeout=120)
+    assert processes["rx"].returncode == 1
+    assert b"started again" in errors
+    assert sent.startswith(first + output)
+
+
+def test_a_restarted_receiver_gives_no_partial_file_the_final_name(tmp_path):
+    with restarted_in_mid_transfer(tmp_path, "rx") as (_, _, processes):
+        assert "PDUs were lost" in finish(processes["rx"], status=1)
+    assert not (tmp_path / "out").exists()

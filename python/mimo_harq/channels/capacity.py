@@ -23,7 +23,7 @@ def sample_responses(link: LinkConfig, channel: ChannelConfig) -> NDArray[np.com
     for draw in range(_DRAWS):
         # Any Doppler will do, as long as the channel moves.
         spec = channel_spec(link, replace(channel, doppler=10, seed=draw))
-        gains = _core.path_gains(spec, random.integers(0, 1 << 40, _INSTANTS).tolist())
+        gains = _core.path_gains(spec, list(map(int, random.integers(0, 1 << 40, _INSTANTS))))
         freq_hz = (
             random.uniform(-0.5, 0.5, _INSTANTS) * frame.subcarriers * link.rate / frame.fft_size
         )

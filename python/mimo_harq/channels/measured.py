@@ -41,6 +41,7 @@ def _fit(
     if h.shape[2] < rx or h.shape[3] < tx:
         raise ValueError(f"{path} has {h.shape[3]}x{h.shape[2]} antennas, too few for {tx}x{rx}")
     h = h[:, :, :rx, :tx]
+    delays_s: NDArray[np.float64]
     if len(freq_hz) == 1:
         delays_s, gains = np.zeros(1), h
     elif min(-freq_hz[0], freq_hz[-1]) < 0.9 * half_band_hz:
@@ -50,7 +51,7 @@ def _fit(
         )
     else:
         delays_s, gains = _fit_paths(h, freq_hz, half_band_hz)
-    band = _steering(np.linspace(-half_band_hz, half_band_hz, 64), delays_s)
+    band = _steering(np.linspace(-half_band_hz, half_band_hz, 64, dtype=np.float64), delays_s)
     power = np.mean(np.abs(np.einsum("fp,sprt->sfrt", band, gains, optimize=True)) ** 2)
     if not 0 < power < np.inf:
         raise ValueError(f"{path}: h is zero on these antennas, or too large")
@@ -76,7 +77,7 @@ def _fit_paths(
     turn = np.sum(h[:, np.add(usual, 1)] * h[:, usual].conj(), axis=(1, 2, 3))
     mean_delays_s = -np.angle(turn) / (2 * np.pi * step_hz)
     near = np.abs(freq_hz) <= half_band_hz + 4 * step_hz
-    h = h[:, near] * _steering(-freq_hz[near], mean_delays_s).T[:, :, None, None]
+    h = np.asarray(h[:, near] * _steering(-freq_hz[near], mean_delays_s).T[:, :, None, None])
 
     grid_s = 1 / (1.25 * np.ptp(freq_hz[near]))
     spread_s = min(1 / step_hz, _LONGEST_SPREAD_S, _MAX_PATHS * grid_s)

@@ -50,7 +50,7 @@ def second_transmissions(
     rows: list[list[float]] = []
     weights = []
     while len(rows) < draws:
-        first, second = (snr * draw_gains(random, 2)).tolist()
+        first, second = (list(map(float, snr * gains)) for gains in draw_gains(random, 2))
         stored = np.multiply(first, water_filling(first))
         if [rates.best(each) for each in stored] != [QAM16, QAM4]:
             continue

@@ -41,7 +41,9 @@ Grid = dict[tuple[str, float, float], SimulationResult]
 
 def reproduce(lab: Lab) -> None:
     snrs = lab.by_depth((10,), (0, 5, 10, 15), (0, 2.5, 5, 7.5, 10, 12.5, 15))
-    offsets = lab.by_depth((0, 1), (-1.5, -0.75, 0, 0.75, 1.5, 2.5), tuple(np.arange(-2, 3.1, 0.5)))
+    offsets = lab.by_depth(
+        (0, 1), (-1.5, -0.75, 0, 0.75, 1.5, 2.5), tuple(step / 2 for step in range(-4, 7))
+    )
     channel = replace(CHANNEL, seed=lab.seed)
     _capacities(lab)
     _error_curves(lab)
