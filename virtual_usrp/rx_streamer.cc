@@ -65,10 +65,11 @@ public:
     }
 
     /// Newer UHD requires this.
+    // NOLINTNEXTLINE(modernize-use-override,clang-diagnostic-inconsistent-missing-override)
     void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
                            size_t /*port*/)
     {
-    } // NOLINT
+    }
 
 private:
     int64_t samples_in(double seconds) const { return std::llround(seconds * rate_); }

@@ -51,10 +51,11 @@ public:
     }
 
     /// Newer UHD requires this.
+    // NOLINTNEXTLINE(modernize-use-override,clang-diagnostic-inconsistent-missing-override)
     void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
                             size_t /*port*/)
     {
-    } // NOLINT
+    }
 
 private:
     /// A burst whose time has passed is dropped to its end, as on the hardware.
