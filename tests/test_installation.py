@@ -12,7 +12,11 @@ from support.command import ROOT, run_json
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
 def test_a_wheel_built_from_a_git_url_runs_outside_the_checkout(tmp_path):
     def call(*command):
-        environment = os.environ | {"CCACHE_BASEDIR": str(tmp_path), "TMPDIR": str(tmp_path)}
+        environment = os.environ | {
+            "CCACHE_BASEDIR": str(tmp_path),
+            "TMPDIR": str(tmp_path),
+            "CXX": os.environ.get("CXX", "c++"),
+        }
         result = subprocess.run(
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )

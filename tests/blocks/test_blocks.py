@@ -132,7 +132,7 @@ def test_a_transmitter_with_no_peer_stops_when_told():
     connect_ports(graph, 2, tx, mimo_harq.sample_sink(2, "tcp://127.0.0.1:*"))
     with running(graph) as ended:
         pass
-    assert ended.wait(60)
+    assert ended().wait(60)
 
 
 def test_a_taken_address_is_named():

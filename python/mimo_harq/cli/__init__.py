@@ -73,11 +73,11 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     status, cause = _run()
-    # Lets go of the radios, so that they are closed in good order.
-    gc.collect()
     if cause:
         print("mimo-harq:", " ".join(cause.splitlines()), file=sys.stderr)
     with contextlib.suppress(OSError):
         sys.stdout.flush()
+    # Lets go of the radios, so that they are closed in good order.
+    gc.collect()
     # A thread that is stuck on a pipe would hold up the interpreter's own exit.
     os._exit(status)

@@ -298,4 +298,4 @@ def channel(**options: Any) -> None:
     graph = LinkGraph("channel", link)
     graph.relay(channel, options["samples_in"], options["samples_out"])
     with contextlib.suppress(KeyboardInterrupt), running(graph) as ended:
-        ended.wait()
+        ended().wait()

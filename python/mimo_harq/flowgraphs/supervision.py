@@ -4,8 +4,9 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from gnuradio import gr
 
@@ -29,17 +30,20 @@ def watch_for_end(graph: gr.top_block) -> threading.Event:
 
 
 @contextmanager
-def running(graph: gr.top_block) -> Iterator[threading.Event]:
-    """Runs the flowgraph within the block. The event says that it has finished by itself."""
-    graph.start()
-    ended = watch_for_end(graph)
+def running(graph: gr.top_block) -> Iterator[Callable[[], threading.Event]]:
+    """Runs the flowgraph within the block. The function gives an event for its own end."""
+    # Watched only on demand. Most callers stop a flowgraph just as it is ending, and Boost's
+    # threads are not safe to interrupt while another thread is joining them.
+    ended = cache(lambda: watch_for_end(graph))
     try:
+        # In here, because an interrupt may come while the first blocks are already running.
+        graph.start()
         logging.getLogger(__name__).info("Running the %s", graph.name())
         yield ended
     finally:
         graph.stop()
         # A block that is writing to a stalled pipe cannot be interrupted.
-        ended.wait(_STOP_PATIENCE_S)
+        ended().wait(_STOP_PATIENCE_S)
 
 
 def raise_failure(*blocks: MessageBlock) -> None:

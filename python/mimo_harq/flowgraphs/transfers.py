@@ -94,7 +94,7 @@ class Transfer:
         with running(graph) as ended:
             self.watcher.follow_sender(control, [])
             # Lets the end of the sample stream reach the peer.
-            ended.wait(_DRAIN_S)
+            ended().wait(_DRAIN_S)
         users = [
             UserResult(
                 user.delivery.confirmed_bytes,
