@@ -40,6 +40,14 @@ add_compile_options(-Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -
 if(SKBUILD)
     set(package_dir gnuradio/mimo_harq)
 else()
+    # For /usr, GNU Radio's own guess is a folder that Debian's Python does not search.
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -I -c "import gnuradio; print(gnuradio.__path__[0])"
+                    OUTPUT_VARIABLE radio_package OUTPUT_STRIP_TRAILING_WHITESPACE)
+    cmake_path(IS_PREFIX CMAKE_INSTALL_PREFIX "${radio_package}" NORMALIZE beside_radio)
+    if(beside_radio AND NOT DEFINED CACHE{GR_PYTHON_DIR})
+        cmake_path(GET radio_package PARENT_PATH GR_PYTHON_DIR)
+        cmake_path(RELATIVE_PATH GR_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX})
+    endif()
     set(package_dir ${GR_PYTHON_DIR}/gnuradio/mimo_harq)
 endif()
 
