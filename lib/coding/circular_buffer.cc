@@ -4,7 +4,6 @@
 #include "coding/qpp.h"
 #include "coding/trellis.h"
 #include "support/require.h"
-#include "support/table_cache.h"
 
 namespace gr::mimo_harq {
 namespace {
@@ -62,12 +61,15 @@ void CircularBuffer::collect_rate_one_fifth(int bits)
         }
     }
     source_.assign(scattered.begin(), scattered.end());
+    const auto add_tail = [&](int encoder, int step, int output) {
+        const auto [stream, offset] = trellis::tail_place(encoder, step, output);
+        source_.push_back(static_cast<uint16_t>(stream * (bits + 4) + bits + offset));
+    };
     for (int tail = 0; tail < 12; ++tail) {
-        source_.push_back(static_cast<uint16_t>(trellis::tail_position(bits, tail / 6, tail % 6)));
+        add_tail(tail / 6, tail % 6 / 2, tail % 2);
     }
     for (int tail = 0; tail < 6; ++tail) {
-        source_.push_back(
-            static_cast<uint16_t>(trellis::second_parity_start(bits, tail / 3) + bits + tail % 3));
+        add_tail(tail / 3, tail % 3, 2);
     }
     for (const int stream : {1, 3}) {
         for (const int bit : scattered) {
@@ -85,12 +87,6 @@ int CircularBuffer::start_of(int redundancy_version) const
 {
     require_range("the redundancy version", redundancy_version, 0, kVersions - 1);
     return version_starts_[redundancy_version];
-}
-
-std::shared_ptr<const CircularBuffer> circular_buffer(BlockShape shape)
-{
-    static TableCache<BlockShape, CircularBuffer> cache;
-    return cache.get(shape, shape);
 }
 
 } // namespace gr::mimo_harq

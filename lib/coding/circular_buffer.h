@@ -4,7 +4,6 @@
 #include "coding/segmentation.h"
 
 #include <cstdint>
-#include <memory>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -31,7 +30,5 @@ private:
     std::vector<uint16_t> source_;
     std::vector<int> version_starts_;
 };
-
-std::shared_ptr<const CircularBuffer> circular_buffer(BlockShape shape);
 
 } // namespace gr::mimo_harq

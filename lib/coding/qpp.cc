@@ -72,6 +72,25 @@ QppInterleaver::QppInterleaver(int bits)
     for (int64_t i = 0; i < bits; ++i) {
         source.push_back(static_cast<uint16_t>((f1 + f2 * i) * i % bits));
     }
+    const int rows = bits / 8;
+    std::vector<std::array<int, 8>> known;
+    for (int row = 0; row < rows; ++row) {
+        std::array<int, 8> eighths{};
+        for (int eighth = 0; eighth < 8; ++eighth) {
+            eighths[eighth] = source[eighth * rows + row] / rows;
+        }
+        const auto index = std::ranges::find(known, eighths) - known.begin();
+        if (index == std::ssize(known)) {
+            known.push_back(eighths);
+        }
+        moves.push_back({static_cast<uint16_t>(source[row] % rows), static_cast<uint16_t>(256 * index)});
+    }
+    shuffles.resize(256 * known.size());
+    for (std::size_t entry = 0; entry < shuffles.size(); ++entry) {
+        for (int eighth = 0; eighth < 8; ++eighth) {
+            shuffles[entry] |= (entry >> known[entry / 256][eighth] & 1U) << eighth;
+        }
+    }
 }
 
 std::shared_ptr<const QppInterleaver> qpp_interleaver(int bits)

@@ -24,6 +24,15 @@ struct QppInterleaver {
 
     /// Output i is input source[i] = (f1 i + f2 i^2) mod K.
     std::vector<uint16_t> source;
+
+    /// The same on rows of eight bits, where bit e of row r is bit e K / 8 + r of the block: the
+    /// interleaver moves whole rows, and shuffles their bits in one of a few ways.
+    struct Move {
+        uint16_t row;
+        uint16_t shuffle; ///< where its table of 256 starts in `shuffles`
+    };
+    std::vector<Move> moves;
+    std::vector<uint8_t> shuffles;
 };
 
 std::shared_ptr<const QppInterleaver> qpp_interleaver(int bits);

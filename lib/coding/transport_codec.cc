@@ -2,9 +2,7 @@
 #include "coding/transport_codec.h"
 
 #include "coding/bits.h"
-#include "coding/circular_buffer.h"
 #include "coding/scrambler.h"
-#include "coding/turbo_encoder.h"
 #include "support/mix.h"
 
 #include <algorithm>
@@ -50,7 +48,7 @@ void for_each_run(int size, int start, int count, Visitor visit)
 
 int buffer_size(BlockShape shape)
 {
-    return shape.code == Code::Uncoded ? shape.bits : circular_buffer(shape)->size();
+    return shape.code == Code::Uncoded ? shape.bits : rate_matcher(shape)->buffer().size();
 }
 
 /// Calls visit(block, plane, first symbol, position in the block's buffer, length, scrambling) for
@@ -73,15 +71,6 @@ void for_each_soft_run(const SoftBuffer& soft, const Transmission& transmission,
     }
 }
 
-/// A code block that has passed its CRC is known in full, though its transport block may not be.
-void mark_certain(BlockShape shape, const DecodeJob& job)
-{
-    std::vector<uint8_t> streams(3UL * (shape.bits + 4));
-    turbo_encode({job.bytes, shape.bits / 8UL}, streams.data());
-    std::ranges::transform(circular_buffer(shape)->source(), job.extrinsic,
-                           [&](int index) { return (2 * streams[index] - 1) * 4 * kSoftBitLimit; });
-}
-
 bool decide_uncoded(const SoftBuffer& soft, std::vector<uint8_t>& payload)
 {
     payload.assign(soft.payload_bytes() + kCrcBytes, 0);
@@ -96,37 +85,23 @@ bool decide_uncoded(const SoftBuffer& soft, std::vector<uint8_t>& payload)
 
 } // namespace
 
-/// Codes block_, and takes `count` bits from its circular buffer into matched_.
-void TransportEncoder::match_rate(BlockShape shape, int start, int count)
+std::span<const uint8_t> TransportEncoder::encode_block(BlockShape shape,
+                                                        std::span<const uint8_t> block, int start,
+                                                        int count)
 {
-    streams_.resize(1UL * shape.streams() * (shape.bits + 4));
-    matched_.resize(count + kSlack);
+    buffer_.resize(1, shape.streams() * (shape.bits + 4) + kSlack);
     if (shape.code == Code::Uncoded) {
-        for (std::size_t byte = 0; byte < block_.size(); ++byte) {
-            unpack_byte(block_[byte], &streams_[8 * byte]);
+        for (std::size_t byte = 0; byte < block.size(); ++byte) {
+            unpack_byte(block[byte], buffer_[0] + 8 * byte);
         }
-        for_each_run(shape.bits, start, count, [&](int done, int position, int length) {
-            std::copy_n(&streams_[position], length, &matched_[done]);
-        });
-        return;
+        return {buffer_[0], 8 * block.size()};
     }
-    turbo_encode(block_, streams_.data());
-    if (shape.code == Code::TurboFifth) {
-        add_second_parities(shape.bits, streams_.data());
-    }
-    const auto buffer = circular_buffer(shape);
-    for_each_run(buffer->size(), start, count, [&](int done, int position, int length) {
-        const uint16_t* source = &buffer->source()[position];
-        const uint8_t* streams = streams_.data();
-        uint8_t* matched = &matched_[done];
-#pragma GCC unroll 8
-        for (int i = 0; i < length; ++i) {
-            matched[i] = streams[source[i]];
-        }
-    });
+    const auto matcher = rate_matcher(shape);
+    matcher->collect(turbo_.encode(block, shape.streams()), start, count, planes_, buffer_[0]);
+    return {buffer_[0], static_cast<std::size_t>(matcher->buffer().size())};
 }
 
-/// Calls consume(block, its symbols) with the block's rate-matched bits in matched_.
+/// Calls consume(block, its symbols, its circular buffer).
 template <class Consumer>
 void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
                                       const Transmission& transmission, Consumer consume)
@@ -145,33 +120,34 @@ void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
             seal_with_crc(Crc24::B, block_);
         }
         const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        match_rate(shape, transmission.buffer_start, run.count * transmission.bits_per_symbol);
-        consume(block, run);
+        consume(block, run, encode_block(shape, block_, transmission.buffer_start, run.count * transmission.bits_per_symbol));
     }
 }
 
 void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmission& transmission,
                               Symbols out)
 {
-    for_each_block(payload, transmission, [&](int block, SymbolRun run) {
-        const int count = run.count * transmission.bits_per_symbol;
-        for (int done = 0; done < count; done += kScramblerPeriod) {
-            const std::span bits(&matched_[done], std::min(kScramblerPeriod, count - done));
-            std::transform(bits.begin(), bits.end(), scrambling_from(transmission, block, done),
-                           bits.begin(), std::bit_xor<>());
-        }
-        map_symbols(matched_.data(), transmission.bits_per_symbol, run.count, out + run.first);
+    for_each_block(payload, transmission, [&](int block, SymbolRun run, auto buffer) {
+        scrambled_.resize(1, run.count * transmission.bits_per_symbol);
+        for_each_run(std::ssize(buffer), transmission.buffer_start, scrambled_.length(),
+                     [&](int done, int position, int length) {
+                         std::transform(&buffer[position], &buffer[position] + length,
+                                        scrambling_from(transmission, block, done),
+                                        scrambled_[0] + done, std::bit_xor<>());
+                     });
+        map_symbols(scrambled_[0], transmission.bits_per_symbol, run.count, out + run.first);
     });
 }
 
-std::vector<uint8_t> TransportEncoder::rate_matched_bits(std::span<const uint8_t> payload,
-                                                         const Transmission& transmission)
+void TransportEncoder::match_rate(std::span<const uint8_t> payload, const Transmission& transmission,
+                                  uint8_t* out)
 {
-    std::vector<uint8_t> bits;
-    for_each_block(payload, transmission, [&](int, SymbolRun) {
-        bits.insert(bits.end(), matched_.begin(), matched_.end() - kSlack);
+    for_each_block(payload, transmission, [&](int, SymbolRun run, auto buffer) {
+        for_each_run(std::ssize(buffer), transmission.buffer_start,
+                     run.count * transmission.bits_per_symbol, [&](int, int position, int length) {
+                         out = std::copy_n(&buffer[position], length, out);
+                     });
     });
-    return bits;
 }
 
 void SoftBuffer::reset(int payload_bytes, Code code)
@@ -185,21 +161,22 @@ void SoftBuffer::reset(int payload_bytes, Code code)
 
 bool SoftBuffer::hopeless() const
 {
+    constexpr int steps_per_bit = 1 << 12;
     static const auto information = [] {
-        std::array<float, 128> table{};
+        std::array<int16_t, 128> table{};
         for (std::size_t size = 0; size < table.size(); ++size) {
             const float wrong = 1 / (1 + std::exp(static_cast<float>(size) / kSoftBitScale));
-            table[size] = 1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong);
+            table[size] = static_cast<int16_t>(std::lround(
+                steps_per_bit * (1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong))));
         }
         return table;
     }();
-    const std::size_t stride = std::clamp<std::size_t>(bits_.size() / 3000, 1, 31) | 1;
-    float sum = 0;
+    const int64_t stride = std::clamp<int64_t>(std::ssize(bits_) / 3000, 1, 31) | 1;
+    int64_t sum = 0;
     for (std::size_t i = 0; i < bits_.size(); i += stride) {
         sum += information[std::min(std::abs(bits_[i]), 127)];
     }
-    return code_ != Code::Uncoded &&
-           sum * static_cast<float>(stride) < 8.0F * static_cast<float>(payload_bytes_);
+    return code_ != Code::Uncoded && sum * stride < int64_t{8} * steps_per_bit * payload_bytes_;
 }
 
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
@@ -243,6 +220,23 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
         });
 }
 
+/// A code block that has passed its CRC is known in full, though its transport block may not be.
+void TransportDecoder::write_extrinsic(const RateMatcher& matcher, BlockShape shape,
+                                       const DecodeJob& job, SoftBit* out)
+{
+    if (job.crc_ok) {
+        std::ranges::transform(
+            encoder_.encode_block(shape, {job.bytes, shape.bits / 8UL}, 0, matcher.buffer().size()), out,
+            [](int bit) { return (2 * bit - 1) * 4 * kSoftBitLimit; });
+        return;
+    }
+    const unsigned stream_bits = shape.bits + 4;
+    std::ranges::transform(matcher.buffer().source(), out, [&](unsigned index) {
+        const auto bit = static_cast<int>(index % stream_bits);
+        return bit < shape.bits ? job.extrinsic[static_cast<int>(index / stream_bits)][bit] : 0;
+    });
+}
+
 bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
                               bool guess, SoftBuffer* extrinsic)
 {
@@ -253,24 +247,26 @@ bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vecto
         return decide_uncoded(soft, payload);
     }
     const Segmentation segmentation(soft.payload_bytes(), soft.code());
-    const DecodeRule rule{SoftOrder::CircularBuffer, iterations, segmentation.block_crc()};
+    const DecodeRule rule{iterations, segmentation.block_crc()};
     blocks_.resize(segmentation.blocks(), segmentation.largest_bits() / 8);
     payload.clear();
     bool intact = true;
     for (int block = 0; block < segmentation.blocks();) {
         const BlockShape shape = segmentation.shape(block);
-        const int end =
-            std::min(segmentation.blocks(), block + TurboDecoder::batch_size(shape.bits));
+        const int batch = std::min(segmentation.blocks() - block, TurboDecoder::batch_size(shape.bits));
+        const auto matcher = rate_matcher(shape);
+        streams_.resize(batch * shape.streams(), matcher->stream_room());
         jobs_.clear();
-        for (int next = block; next < end && segmentation.shape(next) == shape; ++next) {
-            jobs_.push_back({soft.block(next), blocks_[next], false,
-                             extrinsic != nullptr ? extrinsic->block(next) : nullptr});
+        for (int i = 0; i < batch && segmentation.shape(block + i) == shape; ++i) {
+            const RowsView<SoftBit> rows{streams_[i * shape.streams()], streams_.view().stride};
+            matcher->restore(soft.block(block + i), rows);
+            jobs_.push_back({rows, blocks_[block + i], false, extrinsic != nullptr ? rows : RowsView<SoftBit>{}});
         }
         turbo_.decode(shape, rule, jobs_);
         for (const DecodeJob& job : jobs_) {
             intact = intact && job.crc_ok;
-            if (job.crc_ok && job.extrinsic != nullptr && segmentation.blocks() > 1) {
-                mark_certain(shape, job);
+            if (extrinsic != nullptr && (!job.crc_ok || segmentation.blocks() > 1)) {
+                write_extrinsic(*matcher, shape, job, extrinsic->block(block));
             }
             if (!intact && !guess && extrinsic == nullptr) {
                 return false;

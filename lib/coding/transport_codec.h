@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/rate_matcher.h"
 #include "coding/turbo_decoder.h"
+#include "coding/turbo_encoder.h"
 #include "mimo/constellation.h"
 
 #include <span>
@@ -29,20 +31,23 @@ public:
     void encode(std::span<const uint8_t> payload, const Transmission& transmission, Symbols out);
 
     /// The same up to rate matching: the unpacked bits of each code block in turn, unscrambled.
-    std::vector<uint8_t> rate_matched_bits(std::span<const uint8_t> payload,
-                                           const Transmission& transmission);
+    void match_rate(std::span<const uint8_t> payload, const Transmission& transmission, uint8_t* out);
+
+    /// One code block's circular buffer, unpacked and good for `count` bits from `start` on.
+    std::span<const uint8_t> encode_block(BlockShape shape, std::span<const uint8_t> block,
+                                          int start, int count);
 
 private:
     template <class Consumer>
     void for_each_block(std::span<const uint8_t> payload, const Transmission& transmission,
                         Consumer consume);
 
-    void match_rate(BlockShape shape, int start, int count);
-
+    TurboEncoder turbo_;
     std::vector<uint8_t> content_;
     std::vector<uint8_t> block_;
-    std::vector<uint8_t> streams_;
-    std::vector<uint8_t> matched_;
+    std::vector<uint8_t> planes_;
+    Rows<uint8_t> buffer_;
+    Rows<uint8_t> scrambled_;
 };
 
 /// All that has been heard of one transport block: a circular buffer of soft bits per code block.
@@ -87,7 +92,12 @@ public:
                           const Transmission& transmission, ConstLlrs llr, Llrs prior);
 
 private:
+    void write_extrinsic(const RateMatcher& matcher, BlockShape shape, const DecodeJob& job,
+                         SoftBit* out);
+
     TurboDecoder turbo_;
+    TransportEncoder encoder_;
+    Rows<SoftBit> streams_;
     Rows<float> llr_;
     Rows<uint8_t> blocks_;
     std::vector<DecodeJob> jobs_;

@@ -27,14 +27,17 @@ constexpr int second_parity(int state, int input)
     return parity(state, input) ^ ((state >> 1) & 1);
 }
 
-/// Where in the output [5][bits + 4] an encoder's second parity goes, its tail following it.
-constexpr int second_parity_start(int bits, int encoder) { return (3 + encoder) * (bits + 4); }
+/// A stream of the encoder's output, and how far past bit K - 1 of it.
+struct TailPlace {
+    int stream;
+    int offset;
+};
 
-/// Where in the output [3][bits + 4] an encoder's tail goes (clause 5.1.3.2.2). `index` counts
-/// its six tail bits, input and parity in turn.
-constexpr int tail_position(int bits, int encoder, int index)
+/// Where a tail step's input (0), parity (1) or second parity (2) goes: clause 5.1.3.2.2.
+constexpr TailPlace tail_place(int encoder, int step, int output)
 {
-    return (index % 3) * (bits + 4) + bits + 2 * encoder + index / 3;
+    const int index = 2 * step + output;
+    return output == 2 ? TailPlace{3 + encoder, step} : TailPlace{index % 3, 2 * encoder + index / 3};
 }
 
 } // namespace gr::mimo_harq::trellis

@@ -1,46 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/turbo_decoder.h"
 
+#include "coding/reordering.h"
+
 #include <algorithm>
-#include <bit>
 #include <utility>
 
 namespace gr::mimo_harq {
 namespace {
 
 /// The backward metric at the end of a block: each state has one way to state 0.
-int16_t tail_metric(int state, const SoftBit* soft, const std::array<int, 9>& positions,
-                    bool second_parity)
+int16_t tail_metric(int state, int encoder, BlockShape shape, RowsView<const SoftBit> streams)
 {
     int metric = 0;
-    for (std::size_t step = 0; step < trellis::kTailSteps; ++step) {
-        const auto llr = [&](std::size_t index) {
-            return std::clamp<int>(soft[positions[index]], -kSoftBitLimit, kSoftBitLimit);
-        };
+    for (int step = 0; step < trellis::kTailSteps; ++step) {
         const int input = trellis::tail_input(state);
-        metric += input * llr(2 * step) + trellis::parity(state, input) * llr(2 * step + 1);
-        metric += second_parity ? trellis::second_parity(state, input) * llr(6 + step) : 0;
+        const std::array bits = {input, trellis::parity(state, input),
+                                 shape.streams() > 3 ? trellis::second_parity(state, input) : 0};
+        for (int output = 0; output < 3; ++output) {
+            const auto [stream, offset] = trellis::tail_place(encoder, step, output);
+            if (bits[output] != 0) {
+                metric += std::clamp<int>(streams[stream][shape.bits + offset], -kSoftBitLimit,
+                                          kSoftBitLimit);
+            }
+        }
         state = trellis::next_state(state, input);
     }
     return static_cast<int16_t>(metric);
-}
-
-template <int Windows>
-void gather_rows(const SoftBit* soft, const uint16_t* position, int rows, int lanes, SoftBit* out)
-{
-    for (int row = 0; row < rows; ++row, position += Windows, out += lanes) {
-        for (int window = 0; window < Windows; ++window) {
-            out[window] = soft[position[window]];
-        }
-    }
-}
-
-/// A fixed trip count lets the compiler unroll the gather, which is a tenth of the decoder's time.
-auto row_gatherer(int windows)
-{
-    constexpr std::array gatherers = {gather_rows<1>, gather_rows<2>,  gather_rows<4>,
-                                      gather_rows<8>, gather_rows<16>, gather_rows<32>};
-    return gatherers[std::countr_zero(static_cast<unsigned>(windows))];
 }
 
 } // namespace
@@ -49,28 +35,24 @@ int TurboDecoder::batch_size(int bits) { return window_plan(bits, decoder_lanes(
 
 void TurboDecoder::decode(BlockShape shape, const DecodeRule& rule, std::span<DecodeJob> jobs)
 {
-    load(shape, rule.order, jobs);
+    load(shape, jobs);
     const int passes = 2 * rule.iterations;
+    const bool wants_extrinsic = jobs.front().extrinsic.first != nullptr;
     for (int pass = 0; pass < passes; ++pass) {
         const int which = pass % 2;
         hand_over_edges(which);
-        half_iteration(*plan_, which, jobs.front().extrinsic != nullptr && pass >= passes - 2,
-                       state_);
-        const bool may_settle = rule.stop_when_settled && which == 1;
-        if (rule.crc || may_settle || pass == passes - 1) {
-            gather_posterior(*plan_, which, state_);
+        half_iteration(*plan_, which, wants_extrinsic && pass >= passes - 2, state_);
+        if (rule.crc && check(*rule.crc, which, jobs)) {
+            return;
         }
-        if ((rule.crc && check(*rule.crc, jobs)) || (may_settle && settled())) {
+        if (rule.stop_when_settled && which == 1 && settled()) {
             break;
         }
     }
-    if (std::ranges::all_of(jobs, &DecodeJob::crc_ok)) {
-        return;
-    }
-    if (jobs.front().extrinsic != nullptr) {
+    decide(*plan_, 1, state_);
+    if (wants_extrinsic) {
         write_extrinsic(jobs);
     }
-    decide(*plan_, state_);
     for (int block = 0; block < std::ssize(jobs); ++block) {
         if (!jobs[block].crc_ok) {
             extract(block, jobs[block].bytes);
@@ -78,14 +60,14 @@ void TurboDecoder::decode(BlockShape shape, const DecodeRule& rule, std::span<De
     }
 }
 
-void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const DecodeJob> jobs)
+void TurboDecoder::load(BlockShape shape, std::span<const DecodeJob> jobs)
 {
-    plan_ = window_plan(shape.bits, decoder_lanes());
+    if (!plan_ || plan_->bits != shape.bits || plan_->lanes != decoder_lanes()) {
+        plan_ = window_plan(shape.bits, decoder_lanes());
+    }
     const WindowPlan& plan = *plan_;
-    map_ = input_map(shape, order, plan);
     state_.has_second_parity = shape.code == Code::TurboFifth;
-    const std::size_t size = static_cast<std::size_t>(plan.rows) * plan.lanes;
-    Constituent& upper = state_.constituents[0];
+    const std::size_t size = static_cast<std::size_t>(plan.rows + kTransposedRows) * plan.lanes;
     for (Constituent& constituent : state_.constituents) {
         constituent.alpha = constituent.beta = {};
         if (constituent.parity.size() < size) {
@@ -103,27 +85,23 @@ void TurboDecoder::load(BlockShape shape, SoftOrder order, std::span<const Decod
     tail_beta_ = {};
 
     const auto streams = state_.streams();
-    if (std::ssize(jobs) < plan.blocks) {
-        for (SoftBit* stream : streams) {
-            std::fill_n(stream, size, 0);
+    for (int stream = 0; stream < std::ssize(streams); ++stream) {
+        // Lanes with no block of their own decode the last again.
+        std::array<const SoftBit*, kMaxDecoderLanes> windows{};
+        for (int block = 0, lane = 0; block < plan.blocks; ++block) {
+            const SoftBit* first = jobs[std::min<std::size_t>(block, jobs.size() - 1)].streams[stream];
+            for (int window = 0; window < plan.windows; ++window, first += plan.rows) {
+                windows[lane++] = first;
+            }
         }
+        transpose(std::span(windows).first(plan.lanes), plan.rows,
+                  {streams[stream], streams[stream] + plan.lanes, 2L * plan.lanes});
     }
-    const auto gather = row_gatherer(plan.windows);
-    int lane = 0;
-    for (const DecodeJob& job : jobs) {
-        for (std::size_t stream = 0; stream < streams.size(); ++stream) {
-            gather(job.soft, &map_->body[stream * plan.bits], plan.rows, plan.lanes,
-                   streams[stream] + lane);
-        }
-        for (int bit = 0; bit < shape.filler_bits; ++bit) {
-            const int index = (bit % plan.rows) * plan.lanes + lane + bit / plan.rows;
-            upper.systematic[index] = upper.parity[index] = -kSoftBitLimit;
-        }
-        lane += plan.windows;
+    for (int block = 0; block < std::ssize(jobs); ++block) {
         for (int which = 0; which < 2; ++which) {
             for (int state = 0; state < trellis::kStates; ++state) {
-                tail_beta_[which][state][lane - 1] =
-                    tail_metric(state, job.soft, map_->tail[which], state_.has_second_parity);
+                tail_beta_[which][state][(block + 1) * plan.windows - 1] =
+                    tail_metric(state, which, shape, jobs[block].streams);
             }
         }
     }
@@ -149,9 +127,9 @@ void TurboDecoder::hand_over_edges(int which)
 
 /// True once every block has passed. Sixteen bits of the remainder are cheap to get in the
 /// decoder's layout; only a block that clears those is unpacked and checked in full.
-bool TurboDecoder::check(Crc24 crc, std::span<DecodeJob> jobs)
+bool TurboDecoder::check(Crc24 crc, int which, std::span<DecodeJob> jobs)
 {
-    const auto terms = sum_crc_terms(*plan_, plan_->crc_terms(crc).data(), state_);
+    const auto terms = sum_crc_terms(*plan_, crc, which, state_);
     bool decided = false;
     for (int block = 0; block < std::ssize(jobs); ++block) {
         DecodeJob& job = jobs[block];
@@ -163,7 +141,7 @@ bool TurboDecoder::check(Crc24 crc, std::span<DecodeJob> jobs)
             continue;
         }
         if (!std::exchange(decided, true)) {
-            decide(*plan_, state_);
+            decide(*plan_, which, state_);
         }
         extract(block, job.bytes);
         job.crc_ok = crc24(crc, {job.bytes, static_cast<std::size_t>(plan_->bits / 8)}) == 0;
@@ -173,7 +151,7 @@ bool TurboDecoder::check(Crc24 crc, std::span<DecodeJob> jobs)
 
 bool TurboDecoder::settled()
 {
-    decide(*plan_, state_);
+    decide(*plan_, 1, state_);
     const bool same = state_.decisions == earlier_decisions_;
     earlier_decisions_ = state_.decisions;
     return same;
@@ -187,13 +165,12 @@ void TurboDecoder::write_extrinsic(std::span<const DecodeJob> jobs)
                                 &lower.parity_extrinsic.back()};
     int lane = 0;
     for (const DecodeJob& job : jobs) {
-        const uint16_t* position = map_->body.data();
-        for (std::size_t stream = 0; stream < state_.streams().size(); ++stream) {
-            for (int first = lane; first < plan_->rows * plan_->lanes; first += plan_->lanes) {
-                for (int index = first; index < first + plan_->windows; ++index) {
-                    const int own = stream == 0 ? upper.systematic[index] : 0;
-                    job.extrinsic[*position++] =
-                        static_cast<SoftBit>((*outputs.at(stream))[index] - own);
+        for (int stream = 0; stream < std::ssize(state_.streams()); ++stream) {
+            const SoftBit* decoded = outputs.at(stream)->data();
+            SoftBit* out = job.extrinsic[stream];
+            for (int first = lane; first < lane + plan_->windows; ++first) {
+                for (int index = first; index < plan_->rows * plan_->lanes; index += plan_->lanes) {
+                    *out++ = static_cast<SoftBit>(decoded[index] - (stream == 0 ? upper.systematic[index] : 0));
                 }
             }
         }

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/segmentation.h"
 #include "coding/turbo_kernel.h"
+#include "support/rows.h"
 
 #include <optional>
 #include <span>
@@ -12,16 +14,15 @@ constexpr int kMaxTurboIterations = 64;
 
 /// One code block on its way through the decoder.
 struct DecodeJob {
-    const SoftBit* soft;
+    RowsView<const SoftBit> streams; ///< of K + 4, and kSlack may be read after the last
     uint8_t* bytes; ///< receives K / 8
     bool crc_ok = false;
-    /// If not null, receives what the code says of each soft bit, leaving out that bit itself.
-    /// The tail's are not written.
-    SoftBit* extrinsic = nullptr;
+    /// If there are rows, they receive what the code says of each soft bit, leaving out that bit
+    /// itself. The tail's are not written. They may be the streams themselves.
+    RowsView<SoftBit> extrinsic{};
 };
 
 struct DecodeRule {
-    SoftOrder order;
     int iterations;
     /// Stop as soon as the block passes this CRC, which is checked after every half iteration.
     std::optional<Crc24> crc;
@@ -39,15 +40,14 @@ public:
     void decode(BlockShape shape, const DecodeRule& rule, std::span<DecodeJob> jobs);
 
 private:
-    void load(BlockShape shape, SoftOrder order, std::span<const DecodeJob> jobs);
+    void load(BlockShape shape, std::span<const DecodeJob> jobs);
     void hand_over_edges(int which);
-    bool check(Crc24 crc, std::span<DecodeJob> jobs);
+    bool check(Crc24 crc, int which, std::span<DecodeJob> jobs);
     bool settled();
     void write_extrinsic(std::span<const DecodeJob> jobs);
     void extract(int block, uint8_t* bytes) const;
 
     std::shared_ptr<const WindowPlan> plan_;
-    std::shared_ptr<const InputMap> map_;
     TurboState state_;
     std::array<EdgeMetrics, 2> tail_beta_{};
     volk::vector<int16_t> earlier_decisions_;

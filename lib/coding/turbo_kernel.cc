@@ -23,8 +23,9 @@ constexpr std::ptrdiff_t kWidth = hn::MaxLanes(kWords);
 using Words = hn::Vec<decltype(kWords)>;
 
 // The additions wrap rather than saturate, which doubles their rate on x86. A branch adds at most
-// 3 * 255 + 1023 = 1788, states differ by at most 4096 + 2 * 1788, and two steps pass between
-// normalisations, so alpha + gamma + beta stays below 25000.
+// 3 * 255 + 1023 = 1788, normalised states are within 3 * 1788 of zero, and any path has only
+// eight steps between a normalised alpha and a normalised beta. So sums stay below 25100.
+constexpr int kNormalisedRows = 8;
 constexpr int16_t kExtrinsicLimit = 1023;
 /// 0.75 in Q15: max-log overstates its extrinsic output.
 constexpr int16_t kExtrinsicScale = 24576;
@@ -255,32 +256,34 @@ void run_pass(const WindowPlan& plan, int which, TurboState& state)
                        {own.parity_extrinsic[0].data(), own.parity_extrinsic[1].data()}};
     const int rows = plan.rows;
 
-    // Only even rows' alphas are kept, so that they stay in the first-level cache; state 0 is
-    // zero there after normalising.
+    // Only even rows' alphas are kept, so that they stay in the first-level cache.
     Metrics alpha = load_edge(own.alpha);
     for (int row = 0; row < rows; row += 2) {
+        if (row % kNormalisedRows == 0) {
+            normalise(alpha);
+        }
 #pragma GCC unroll 8
-        for (int s = 1; s < kStates; ++s) {
-            store_row(alpha.state[s], pass.alphas, row / 2 * (kStates - 1) + s - 1);
+        for (int s = 0; s < kStates; ++s) {
+            store_row(alpha.state[s], pass.alphas, row / 2 * kStates + s);
         }
         alpha = step_forward(step_forward(alpha, branches_at<Second>(pass, row)),
                              branches_at<Second>(pass, row + 1));
-        normalise(alpha);
     }
     store_edge(alpha, own.alpha);
 
     Metrics beta = load_edge(own.beta);
     for (int row = rows - 2; row >= 0; row -= 2) {
-        alpha.state[0] = hn::Zero(kWords);
 #pragma GCC unroll 8
-        for (int s = 1; s < kStates; ++s) {
-            alpha.state[s] = load_row(pass.alphas, row / 2 * (kStates - 1) + s - 1);
+        for (int s = 0; s < kStates; ++s) {
+            alpha.state[s] = load_row(pass.alphas, row / 2 * kStates + s);
         }
         const auto even = branches_at<Second>(pass, row);
         step_backward<ParityOutput>(pass, row + 1, branches_at<Second>(pass, row + 1),
                                     step_forward(alpha, even), beta);
         step_backward<ParityOutput>(pass, row, even, alpha, beta);
-        normalise(beta);
+        if (row % kNormalisedRows == 0) {
+            normalise(beta);
+        }
     }
     store_edge(beta, own.beta);
 }
@@ -292,18 +295,11 @@ void half_iteration_lanes(const WindowPlan& plan, int which, bool parity_output,
     passes[(state.has_second_parity ? 2 : 0) + (parity_output ? 1 : 0)](plan, which, state);
 }
 
-void gather_posterior_lanes(const WindowPlan& plan, int which, TurboState& state)
-{
-    if (which == 1) {
-        send_rows(plan, 1, state.constituents[1].posterior.data(),
-                  state.constituents[0].posterior.data());
-    }
-}
-
 std::array<int16_t, kMaxDecoderLanes>
-sum_crc_terms_lanes(const WindowPlan& plan, const int16_t* terms, const TurboState& state)
+sum_crc_terms_lanes(const WindowPlan& plan, Crc24 crc, int which, const TurboState& state)
 {
-    const SoftBit* posterior = state.constituents[0].posterior.data();
+    const SoftBit* posterior = state.constituents[which].posterior.data();
+    const int16_t* terms = plan.crc_terms(crc, which);
     Words remainder = hn::Zero(kWords);
     for (int row = 0; row < plan.rows; ++row) {
         const Words is_zero = hn::BroadcastSignBit(load_row(posterior, row));
@@ -314,9 +310,12 @@ sum_crc_terms_lanes(const WindowPlan& plan, const int16_t* terms, const TurboSta
     return lanes;
 }
 
-void decide_lanes(const WindowPlan& plan, TurboState& state)
+void decide_lanes(const WindowPlan& plan, int which, TurboState& state)
 {
-    const SoftBit* posterior = state.constituents[0].posterior.data();
+    SoftBit* posterior = state.constituents[0].posterior.data();
+    if (which == 1) {
+        send_rows(plan, 1, state.constituents[1].posterior.data(), posterior);
+    }
     for (int first = 0; first < plan.rows; first += 16) {
         Words zero_bits = hn::Zero(kWords);
         for (int row = first; row < first + 16; ++row) {
@@ -338,7 +337,6 @@ namespace gr::mimo_harq {
 HWY_EXPORT(lane_count);
 HWY_EXPORT(prepare_inputs_lanes);
 HWY_EXPORT(half_iteration_lanes);
-HWY_EXPORT(gather_posterior_lanes);
 HWY_EXPORT(sum_crc_terms_lanes);
 HWY_EXPORT(decide_lanes);
 
@@ -354,20 +352,15 @@ void half_iteration(const WindowPlan& plan, int which, bool parity_output, Turbo
     HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, parity_output, state);
 }
 
-void gather_posterior(const WindowPlan& plan, int which, TurboState& state)
-{
-    HWY_DYNAMIC_DISPATCH(gather_posterior_lanes)(plan, which, state);
-}
-
-std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, const int16_t* terms,
+std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, Crc24 crc, int which,
                                                     const TurboState& state)
 {
-    return HWY_DYNAMIC_DISPATCH(sum_crc_terms_lanes)(plan, terms, state);
+    return HWY_DYNAMIC_DISPATCH(sum_crc_terms_lanes)(plan, crc, which, state);
 }
 
-void decide(const WindowPlan& plan, TurboState& state)
+void decide(const WindowPlan& plan, int which, TurboState& state)
 {
-    HWY_DYNAMIC_DISPATCH(decide_lanes)(plan, state);
+    HWY_DYNAMIC_DISPATCH(decide_lanes)(plan, which, state);
 }
 
 } // namespace gr::mimo_harq

@@ -56,15 +56,12 @@ void prepare_inputs(const WindowPlan& plan, TurboState& state);
 /// One max-log-MAP pass of constituent `which`, whose extrinsic output informs the other.
 void half_iteration(const WindowPlan& plan, int which, bool parity_output, TurboState& state);
 
-/// Brings the posterior of constituent `which` into the first one's order and array.
-void gather_posterior(const WindowPlan& plan, int which, TurboState& state);
-
-/// For each lane, the XOR of `terms` where the gathered posterior decides 1.
-std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, const int16_t* terms,
+/// For each lane, the XOR of the plan's CRC terms where constituent `which` decides 1.
+std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, Crc24 crc, int which,
                                                     const TurboState& state);
 
-/// Fills `decisions` from the gathered posterior. A tie decides 1, so that silence does not
-/// decode as the all-zero block, whose CRC is valid.
-void decide(const WindowPlan& plan, TurboState& state);
+/// Brings the posterior of constituent `which` into the first one's order and array, and fills
+/// `decisions`. A tie decides 1, so that silence is not the all-zero block, whose CRC is valid.
+void decide(const WindowPlan& plan, int which, TurboState& state);
 
 } // namespace gr::mimo_harq

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "coding/crc.h"
-#include "coding/segmentation.h"
 
 #include <volk/volk_alloc.hh>
 
@@ -36,36 +35,20 @@ struct WindowPlan {
     int blocks; ///< that fit in the vector
     std::array<Route, 2> routes;
 
-    /// [row][lane]: the low 16 bits of what a 1 there adds to the block's CRC remainder.
-    const volk::vector<int16_t>& crc_terms(Crc24 generator) const
+    /// [row][lane] in a constituent's order: the low 16 bits of what a 1 there adds to the block's
+    /// CRC remainder.
+    const int16_t* crc_terms(Crc24 generator, int which) const
     {
-        return generator == Crc24::A ? crc_a_ : crc_b_;
+        return (generator == Crc24::A ? crc_a_ : crc_b_)[which].data();
     }
 
+    using Terms = std::array<volk::vector<int16_t>, 2>;
+
 private:
-    volk::vector<int16_t> crc_a_;
-    volk::vector<int16_t> crc_b_;
+    Terms crc_a_;
+    Terms crc_b_;
 };
 
 std::shared_ptr<const WindowPlan> window_plan(int bits, int lanes);
-
-/// The order in which a block's soft bits reach the decoder.
-enum class SoftOrder : uint8_t {
-    Streams,       ///< [3][K + 4]
-    CircularBuffer ///< see CircularBuffer
-};
-
-/// Where the decoder finds each of its inputs. A bit that is never sent is found just past the
-/// last, where the soft bits must hold a zero.
-struct InputMap {
-    InputMap(BlockShape shape, SoftOrder order, const WindowPlan& plan);
-
-    std::vector<uint16_t> body; ///< [stream][row][window]
-    std::array<std::array<int, 9>, 2>
-        tail; ///< [encoder][input and parity in turn, second parities]
-};
-
-std::shared_ptr<const InputMap> input_map(BlockShape shape, SoftOrder order,
-                                          const WindowPlan& plan);
 
 } // namespace gr::mimo_harq

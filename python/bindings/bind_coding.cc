@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "coding/bits.h"
-#include "coding/circular_buffer.h"
 #include "coding/qpp.h"
-#include "coding/turbo_encoder.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 
@@ -21,12 +19,22 @@ Array<uint8_t> encode_blocks(const Array<uint8_t>& bits)
     uint8_t* out = streams.mutable_data();
     const py::gil_scoped_release unlocked;
     std::vector<uint8_t> packed(size / 8);
-    for (py::ssize_t block = 0; block < blocks; ++block, out += 3 * (size + 4)) {
+    TurboEncoder encoder;
+    for (py::ssize_t block = 0; block < blocks; ++block) {
         for (uint8_t& byte : packed) {
             byte = pack_byte(in);
             in += 8;
         }
-        turbo_encode(packed, out);
+        const Rows<uint8_t>& coded = encoder.encode(packed);
+        for (int stream = 0; stream < 3; ++stream) {
+            for (const uint8_t byte : std::span(coded[stream], packed.size())) {
+                unpack_byte(byte, out);
+                out += 8;
+            }
+            for (int place = 7; place > 3; --place) {
+                *out++ = coded[stream][packed.size()] >> place & 1;
+            }
+        }
     }
     return streams;
 }
@@ -50,7 +58,7 @@ void decode_batch(const float* llr, int blocks, int size, const DecodeRule& rule
         const float scale = decoder_scale(llr, body);
         add_soft_bits(llr, scale, nullptr, body, soft[block]);
         add_soft_bits(rest.data(), scale, nullptr, length - body, soft[block] + body);
-        jobs.push_back({soft[block], packed[block]});
+        jobs.push_back({{soft[block], size + 4}, packed[block]});
     }
     decoder.decode({size, 0}, rule, jobs);
     for (const DecodeJob& job : jobs) {
@@ -70,7 +78,7 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
     Array<uint8_t> bits({blocks, py::ssize_t{size}});
     const float* in = llr.data();
     uint8_t* out = bits.mutable_data();
-    const DecodeRule rule{SoftOrder::Streams, iterations,
+    const DecodeRule rule{iterations,
                           early_stop ? std::optional(Crc24::B) : std::nullopt, early_stop};
     const py::gil_scoped_release unlocked;
     for (py::ssize_t block = 0; block < blocks; block += batch) {
@@ -79,6 +87,26 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
                      out + block * size);
     }
     return bits;
+}
+
+/// As the link calls the decoder: soft bits [blocks, 3, K + 4 + kSlack] to bytes [blocks, K / 8].
+Array<uint8_t> decode_soft_bits(const Array<SoftBit>& soft, int iterations)
+{
+    require(soft.ndim() == 3 && soft.shape(1) == 3, "soft bits must have the shape [blocks, 3, n]");
+    require_range("iterations", iterations, 1, kMaxTurboIterations);
+    const auto size = static_cast<int>(soft.shape(2) - 4 - kSlack);
+    const int batch = TurboDecoder::batch_size(size);
+    Array<uint8_t> bytes({soft.shape(0), py::ssize_t{size / 8}});
+    thread_local TurboDecoder decoder;
+    std::vector<DecodeJob> jobs;
+    for (py::ssize_t block = 0; block < soft.shape(0); ++block) {
+        jobs.push_back({{soft.data(block), soft.shape(2)}, bytes.mutable_data(block)});
+        if (std::ssize(jobs) == batch || block + 1 == soft.shape(0)) {
+            decoder.decode({size, 0}, {iterations, std::nullopt}, jobs);
+            jobs.clear();
+        }
+    }
+    return bytes;
 }
 
 /// One transport block over a channel that adds only noise.
@@ -104,9 +132,10 @@ public:
     Array<uint8_t> rate_match(const py::bytes& payload, int bits_per_symbol, int symbols,
                               int buffer_start)
     {
-        const auto bits = encoder_.rate_matched_bits(
-            bytes_of(payload), checked_transmission(bits_per_symbol, symbols, buffer_start));
-        return Array<uint8_t>(std::ssize(bits), bits.data());
+        const Transmission transmission = checked_transmission(bits_per_symbol, symbols, buffer_start);
+        Array<uint8_t> bits(py::ssize_t{symbols} * bits_per_symbol);
+        encoder_.match_rate(bytes_of(payload), transmission, bits.mutable_data());
+        return bits;
     }
 
     void reset(int payload_bytes) { soft_.reset(payload_bytes, code_); }
@@ -174,6 +203,8 @@ void bind_coding(py::module_& module)
 {
     module.def("turbo_encode", encode_blocks);
     module.def("turbo_decode", decode_blocks);
+    module.def("decode_soft_bits", decode_soft_bits);
+    module.attr("SLACK") = kSlack;
     module.def("turbo_block_sizes",
                [] { return std::vector(turbo_block_sizes().begin(), turbo_block_sizes().end()); });
     module.def("fitting_payload_bytes", fitting_payload_bytes);
@@ -182,7 +213,7 @@ void bind_coding(py::module_& module)
         return std::pair(segmentation.blocks(), segmentation.largest_bits());
     });
     module.def("redundancy_start", [](int bits, int filler_bits, int redundancy_version) {
-        return circular_buffer({bits, filler_bits})->start_of(redundancy_version);
+        return CircularBuffer({bits, filler_bits}).start_of(redundancy_version);
     });
     py::class_<BlockCodec>(module, "BlockCodec")
         .def(py::init<int>(), py::arg("code") = 0)
