@@ -55,19 +55,28 @@ public:
             shed(count < waiting ? count : (waiting / frame_samples - 1) * frame_samples);
             return 0;
         }
-        const int taken = demodulator_.push(InputStreams(inputs, 0), count);
+        // At most a frame, so that the source gets its room back.
+        int taken = 0;
+        while (taken < std::min(count, frame_samples)) {
+            taken += demodulator_.push(InputStreams(inputs, taken), count - taken);
+            publish_frames();
+        }
         for (std::size_t antenna = 0; real_time_ && antenna < inputs.size(); ++antenna) {
             clipped_ += count_clipped(static_cast<const Sample*>(inputs[antenna]), taken);
         }
         consume_each(taken);
-        // Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
-        for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
-            message_port_pub(output_, to_message(std::move(frame)));
-        }
         return 0;
     }
 
 private:
+    /// Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
+    void publish_frames()
+    {
+        for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
+            message_port_pub(output_, to_message(std::move(frame)));
+        }
+    }
+
     /// A USRP source tags its first sample with the time, and the first after each overflow.
     int up_to_next_gap(int count)
     {

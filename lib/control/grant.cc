@@ -41,8 +41,7 @@ void validate(const Allocation& allocation, int layers, int data_elements)
 
 bool overlap(const Allocation& a, const Allocation& b)
 {
-    return (a.layers & b.layers) != 0 && a.elements.first < b.elements.end() &&
-           b.elements.first < a.elements.end();
+    return (a.layers & b.layers) != 0 && a.elements.overlaps(b.elements);
 }
 
 } // namespace
@@ -54,10 +53,14 @@ bool Allocation::covers(int layer, int element) const
     return (layers >> layer & 1U) != 0 && element >= elements.first && element < elements.end();
 }
 
+float Allocation::gain() const
+{
+    return std::pow(10.0F, static_cast<float>(power_steps) / kPowerStepsPerDb / 20);
+}
+
 float Grant::amplitude(const Allocation& allocation) const
 {
-    const float power_db = static_cast<float>(allocation.power_steps) / kPowerStepsPerDb;
-    return std::pow(10.0F, power_db / 20) / std::sqrt(static_cast<float>(layers));
+    return allocation.gain() / std::sqrt(static_cast<float>(layers));
 }
 
 Transmission Grant::transmission(const Allocation& allocation) const

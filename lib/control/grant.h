@@ -68,6 +68,8 @@ struct Allocation {
     /// Symbol s of an allocation with n layers goes to its (s mod n)-th layer, element s / n.
     int layer_count() const;
     bool covers(int layer, int element) const;
+    /// power_steps, as a factor on the amplitude.
+    float gain() const;
 };
 
 /// As UHD takes it: a double of seconds would fall off the grid of samples.

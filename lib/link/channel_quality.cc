@@ -12,10 +12,10 @@ constexpr float kLowestSinr = 1e-3F;
 
 } // namespace
 
-LayerQuality ChannelQuality::measure(const Grant& grant, const Observation& observation,
+LayerQuality ChannelQuality::measure(const Grant& grant, const MatchedFilter& frame,
                                      DetectionMethod method)
 {
-    take_sample(observation);
+    take_sample(frame);
     LayerQuality quality{std::vector<float>(grant.layers), {}, {}, std::vector<int>(grant.layers)};
     std::iota(quality.order.begin(), quality.order.end(), 0);
     LayerSet undecoded = ~0U;
@@ -38,24 +38,18 @@ LayerQuality ChannelQuality::measure(const Grant& grant, const Observation& obse
     return quality;
 }
 
-void ChannelQuality::take_sample(const Observation& observation)
+void ChannelQuality::take_sample(const MatchedFilter& frame)
 {
-    const int layers = observation.layers();
-    sample_.resize(observation.antennas(), layers, kSampledElements);
-    for (uint32_t i = 0; i < kSampledElements; ++i) {
-        // Steps of the golden ratio keep the sample off the same subcarriers in every symbol.
-        const auto element = static_cast<int64_t>(i * 0x9E3779B9U) * observation.elements() >> 32;
-        for (int antenna = 0; antenna < observation.antennas(); ++antenna) {
-            for (int layer = 0; layer < layers; ++layer) {
-                sample_.channel(antenna, layer)
-                    .set(i, observation.channel(antenna, layer)[element]);
+    filter_.resize(frame.layers(), kSampledElements);
+    for (int row = 0; row < frame.layers(); ++row) {
+        for (int column = 0; column <= row; ++column) {
+            for (int i = 0; i < kSampledElements; ++i) {
+                // Steps of the golden ratio keep the sample off the same subcarriers in every symbol.
+                const auto element = static_cast<int>(int64_t{i * 0x9E3779B9U} * frame.elements() >> 32);
+                filter_.set_gram(row, column, i, frame.gram(row, column, element));
             }
         }
     }
-    MatchedFilter::Amplitudes amplitudes{};
-    amplitudes.fill(1 / std::sqrt(static_cast<float>(layers)));
-    filter_.resize(layers, kSampledElements);
-    filter_.compute(sample_, {0, kSampledElements}, amplitudes);
     equalised_.resize(kSampledElements);
 }
 

@@ -21,14 +21,13 @@ class ChannelQuality {
 public:
     /// With a successive method, each layer is taken to be free of those decoded before it, but
     /// for those that share a block with it.
-    LayerQuality measure(const Grant& grant, const Observation& observation,
+    LayerQuality measure(const Grant& grant, const MatchedFilter& frame,
                          DetectionMethod method);
 
 private:
-    void take_sample(const Observation& observation);
+    void take_sample(const MatchedFilter& frame);
     float sinr(int layer, LayerSet interferers, Nulling nulling);
 
-    Observation sample_;
     MatchedFilter filter_;
     EqualisedRow equalised_;
 };

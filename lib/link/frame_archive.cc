@@ -60,9 +60,7 @@ FrameArchive::Processes FrameArchive::cancel_decoded(const SoftStore& store)
             const Allocation& known = allocation(block);
             bool in_the_way = false;
             for (const Block& other : rest) {
-                const ElementRange elements = allocation(other).elements;
-                if (elements.first < known.elements.end() &&
-                    known.elements.first < elements.end()) {
+                if (allocation(other).elements.overlaps(known.elements)) {
                     helped.set(allocation(other).process);
                     in_the_way = true;
                 }

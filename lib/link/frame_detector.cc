@@ -50,7 +50,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
         archive_.clear();
     }
     job_.open(frame, store_, symbols_);
-    LayerQuality quality = quality_.measure(grant, job_.observation(), job_.method());
+    LayerQuality quality = quality_.measure(grant, job_.filter(), job_.method());
     detection.linear_sinr_db = std::move(quality.linear_sinr_db);
     detection.alone_sinr_db = std::move(quality.alone_sinr_db);
     detection.post_sinr_db = std::move(quality.post_sinr_db);

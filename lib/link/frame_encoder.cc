@@ -2,6 +2,7 @@
 #include "link/frame_encoder.h"
 
 #include "control/header_fields.h"
+#include "link/diagonal_interleaver.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 
@@ -21,19 +22,6 @@ std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
     std::vector<uint8_t> header = pack_header(grant, elements);
     require_header_room(header.size(), map.format().header_elements);
     return header;
-}
-
-void rotate_layers(SymbolRows& layers)
-{
-    std::array<Sample, kMaxLayers> column{};
-    for (int element = 0; element < layers.length(); ++element) {
-        for (int layer = 0; layer < layers.rows(); ++layer) {
-            column[(layer + element) % layers.rows()] = layers[layer][element];
-        }
-        for (int layer = 0; layer < layers.rows(); ++layer) {
-            layers[layer].set(element, column[layer]);
-        }
-    }
 }
 
 } // namespace
@@ -60,7 +48,7 @@ void FrameEncoder::encode(Grant grant, EncodedFrame& frame)
         }
     }
     if (grant.diagonal) {
-        rotate_layers(frame.layers);
+        interleave_diagonally(frame.layers);
     }
     frame.grant = std::move(grant);
 }

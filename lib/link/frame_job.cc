@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_job.h"
 
-#include "link/rearrangement.h"
+#include "link/diagonal_interleaver.h"
 #include "space_time/packet_codec.h"
 #include "support/require.h"
 
@@ -37,7 +37,9 @@ void FrameJob::open(const ReceivedFrame& frame, SoftStore& store, SymbolStore& s
 {
     frame_ = &frame;
     symbols_ = &symbols;
-    observation_ = &rearrange(frame, settings_.antennas, rearranged_);
+    if (frame.grant.diagonal) {
+        deinterleave_diagonally(frame.filter, deinterleaved_);
+    }
     count_ = 0;
     for (int index = 0; index < std::ssize(frame.grant.allocations); ++index) {
         const Allocation& allocation = frame.grant.allocations[index];
@@ -59,8 +61,9 @@ void FrameJob::restore_layers()
     for (Attempt& attempt : attempts()) {
         attempt.cancelled = false;
     }
-    separator_.begin(grant(), observation());
+    separator_.begin(grant(), filter());
     if (grant().reception == Reception::Symbols) {
+        separator_.filter().own_gram();
         symbols_->add_to(grant(), separator_.filter());
     }
 }

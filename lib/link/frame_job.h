@@ -43,9 +43,8 @@ public:
     /// Finds this user's allocations and what the store holds of them.
     void open(const ReceivedFrame& frame, SoftStore& store, SymbolStore& symbols);
 
-    /// From the chosen receive antennas, with the diagonal interleaver undone.
-    const Observation& observation() const { return *observation_; }
-
+    /// The frame as it came, but for the diagonal interleaver.
+    const MatchedFilter& filter() const { return grant().diagonal ? deinterleaved_ : frame_->filter; }
     LayerSeparator& separator() { return separator_; }
 
     /// Starts, or starts again, with nothing cancelled.
@@ -86,8 +85,7 @@ private:
     DetectionMethod method_;
     VectorDetector joint_;
     const ReceivedFrame* frame_ = nullptr;
-    const Observation* observation_ = nullptr;
-    Observation rearranged_;
+    MatchedFilter deinterleaved_;
     SymbolStore* symbols_ = nullptr;
     std::array<Attempt, kMaxAllocations> attempts_;
     std::size_t count_ = 0;

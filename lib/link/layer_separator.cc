@@ -29,16 +29,15 @@ void discount_excess_noise(EqualisedRow& row, int count)
 
 } // namespace
 
-void LayerSeparator::begin(const Grant& grant, const Observation& observation)
+void LayerSeparator::begin(const Grant& grant, const MatchedFilter& frame)
 {
     grant_ = &grant;
-    filter_.resize(grant.layers, observation.elements());
+    filter_.borrow(frame);
     segments_.clear();
     spoiled_ = has_priors_ = false;
-    for (int first = 0; first < observation.elements(); first = segments_.back().elements.end()) {
-        int end = observation.elements();
+    for (int first = 0; first < frame.elements(); first = segments_.back().elements.end()) {
+        int end = frame.elements();
         LayerSet active = 0;
-        MatchedFilter::Amplitudes amplitudes{};
         std::array<int, kMaxLayers> bits_per_symbol{};
         for (const Allocation& allocation : grant.allocations) {
             for (const int edge : {allocation.elements.first, allocation.elements.end()}) {
@@ -48,13 +47,16 @@ void LayerSeparator::begin(const Grant& grant, const Observation& observation)
                 if (allocation.covers(layer, first)) {
                     active |= 1U << layer;
                     bits_per_symbol[layer] = allocation.bits_per_symbol;
-                    amplitudes[layer] = grant.amplitude(allocation);
                 }
             }
         }
         segments_.push_back({{first, end - first}, active, bits_per_symbol});
-        if (active != 0) {
-            filter_.compute(observation, segments_.back().elements, amplitudes);
+    }
+    for (const Allocation& allocation : grant.allocations) {
+        for (int layer = 0; allocation.power_steps != 0 && layer < grant.layers; ++layer) {
+            if (allocation.covers(layer, allocation.elements.first)) {
+                filter_.scale_layer(layer, allocation.elements, allocation.gain());
+            }
         }
     }
 }
@@ -92,6 +94,7 @@ void LayerSeparator::take_over(LayerSeparator& other, const Grant& grant)
     grant_ = &grant;
     spoiled_ = has_priors_ = false;
     std::swap(filter_, other.filter_);
+    filter_.own_gram();
     std::swap(segments_, other.segments_);
 }
 

@@ -9,8 +9,8 @@ namespace gr::mimo_harq {
 /// A frame's layers as the detector peels them apart. Allocations are named by their index.
 class LayerSeparator {
 public:
-    /// The grant must outlive the calls that follow.
-    void begin(const Grant& grant, const Observation& observation);
+    /// Both must outlive the calls that follow.
+    void begin(const Grant& grant, const MatchedFilter& frame);
 
     /// An allocation's symbols, in their order, against every allocation not yet cancelled.
     Equalised separate(int index, Nulling nulling);

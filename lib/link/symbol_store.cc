@@ -49,9 +49,9 @@ void add_moved(const MatchedFilter& stored, LayerSet absent, const Places& place
             const Sample g = element.g[entry / layers][entry % layers];
             if (column >= 0 && row == column) {
                 sum.output(row).set(i, sum.output(row)[i] + element.z[entry / layers]);
-                sum.diagonal(row)[i] += g.real();
+                sum.own_diagonal(row)[i] += g.real();
             } else if (column >= 0 && row > column) {
-                sum.below(row, column).set(i, sum.below(row, column)[i] + g);
+                sum.own_below(row, column).set(i, sum.below(row, column)[i] + g);
             }
         }
     }

@@ -3,6 +3,9 @@
 
 #include "support/simd_config.h"
 
+#include <bit>
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mimo/matched_filter.cc"
 #include <hwy/foreach_target.h>
@@ -13,55 +16,73 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::mimo_harq::HWY_NAMESPACE {
 namespace {
 
-template <int Layers>
-void match_layers(const Observation& in, ElementRange range,
-                  const MatchedFilter::Amplitudes& amplitudes, MatchedFilter& out)
+HWY_INLINE Complexes load_pair(RowsView<const float> planes, int row, int column)
 {
-    for (int i = range.first; i < range.end(); i += kLanes) {
-        Complexes output[Layers];
-        Floats diagonal[Layers];
-        Complexes below[Layers][Layers];
-        for (int row = 0; row < Layers; ++row) {
-            output[row] = complex_zeros();
-            diagonal[row] = zeros();
-            for (int column = 0; column < row; ++column) {
-                below[row][column] = complex_zeros();
-            }
-        }
-        for (int antenna = 0; antenna < in.antennas(); ++antenna) {
-            const Complexes received = load(in.received(antenna) + i);
-            Complexes h[Layers];
-#pragma GCC unroll 4
-            for (int row = 0; row < Layers; ++row) {
-                h[row] = scale(load(in.channel(antenna, row) + i), splat(amplitudes[row]));
-                output[row] = conj_mul_add(h[row], received, output[row]);
-                diagonal[row] = hn::Add(diagonal[row], norm(h[row]));
-#pragma GCC unroll 4
-                for (int column = 0; column < row; ++column) {
-                    below[row][column] = conj_mul_add(h[row], h[column], below[row][column]);
-                }
-            }
-        }
+    return {load(planes[2 * row] + column), load(planes[2 * row + 1] + column)};
+}
+
+template <int Layers, int Terms>
+HWY_INLINE void match_columns(const ObservationView& in, int column, int element, MatchedFilter& out)
+{
+    Complexes output[Layers];
+    Complexes gram[Layers][Layers];
+#pragma GCC unroll 16
+    for (int entry = 0; entry < Layers * Layers; ++entry) {
+        output[entry / Layers] = gram[entry / Layers][entry % Layers] = complex_zeros();
+    }
+    for (AntennaSet rest = in.antennas; rest != 0; rest &= rest - 1) {
+        const int antenna = std::countr_zero(rest);
+        const Complexes received = mul(load_pair(in.received, antenna, column), splat(in.turn));
+        Complexes h[Layers];
 #pragma GCC unroll 4
         for (int row = 0; row < Layers; ++row) {
-            store(output[row], out.output(row) + i);
-            store(diagonal[row], out.diagonal(row) + i);
-#pragma GCC unroll 4
-            for (int column = 0; column < row; ++column) {
-                store(below[row][column], out.below(row, column) + i);
+            const int link = antenna * Layers + row;
+            h[row] = scale(load_pair(in.channel[0], link, column), splat(in.weights[0]));
+#pragma GCC unroll 2
+            for (int term = 1; term < Terms; ++term) {
+                h[row] = scale_add(load_pair(in.channel[term], link, column), splat(in.weights[term]), h[row]);
             }
+            output[row] = conj_mul_add(h[row], received, output[row]);
+            gram[row][row].re = hn::Add(gram[row][row].re, norm(h[row]));
+#pragma GCC unroll 4
+            for (int other = 0; other < row; ++other) {
+                gram[row][other] = conj_mul_add(h[row], h[other], gram[row][other]);
+            }
+        }
+    }
+#pragma GCC unroll 4
+    for (int row = 0; row < Layers; ++row) {
+        store(output[row], out.output(row) + element);
+        store(gram[row][row].re, out.own_diagonal(row) + element);
+#pragma GCC unroll 4
+        for (int other = 0; other < row; ++other) {
+            store(gram[row][other], out.own_below(row, other) + element);
         }
     }
 }
 
+template <int Layers, int Terms>
+void match_runs(const ObservationView& in, std::span<const ElementRange> runs, int element,
+                MatchedFilter& out)
+{
+    for (const ElementRange run : runs) {
+        for (int i = 0; i < run.count; i += kLanes) {
+            match_columns<Layers, Terms>(in, run.first + i, element + i, out);
+        }
+        element += run.count;
+    }
+}
+
+template <int Layers>
+constexpr std::array kByTerms = {match_runs<Layers, 1>, match_runs<Layers, 2>, match_runs<Layers, 3>};
+
 } // namespace
 
-void match_lanes(const Observation& in, ElementRange range,
-                 const MatchedFilter::Amplitudes& amplitudes, MatchedFilter& out)
+void match_lanes(const ObservationView& in, std::span<const ElementRange> runs, int first,
+                 MatchedFilter& out)
 {
-    constexpr std::array by_layers = {match_layers<1>, match_layers<2>, match_layers<3>,
-                                      match_layers<4>};
-    by_layers[in.layers() - 1](in, range, amplitudes, out);
+    constexpr std::array kernels = {kByTerms<1>, kByTerms<2>, kByTerms<3>, kByTerms<4>};
+    kernels[out.layers() - 1][in.terms - 1](in, runs, first, out);
 }
 
 void cancel_lanes(int layer, ElementRange range, ConstSymbols symbols, MatchedFilter& filter)
@@ -93,14 +114,51 @@ HWY_EXPORT(cancel_lanes);
 void MatchedFilter::resize(int layers, int elements)
 {
     output_.resize(layers, elements);
-    diagonal_.resize(layers, elements);
-    below_.resize(layers * (layers - 1) / 2, elements);
+    gram_.resize(layers * layers, elements);
+    borrowed_ = nullptr;
 }
 
-void MatchedFilter::compute(const Observation& observation, ElementRange range,
-                            const Amplitudes& amplitudes)
+void MatchedFilter::compute(const ObservationView& observation, std::span<const ElementRange> runs,
+                            int first)
 {
-    HWY_DYNAMIC_DISPATCH(match_lanes)(observation, range, amplitudes, *this);
+    HWY_DYNAMIC_DISPATCH(match_lanes)(observation, runs, first, *this);
+}
+
+void MatchedFilter::compute(const Observation& observation, float amplitude, AntennaSet antennas)
+{
+    const ElementRange all{0, observation.elements()};
+    resize(observation.layers(), all.count);
+    compute(observation.view(amplitude, antennas), {&all, 1}, 0);
+}
+
+void MatchedFilter::borrow(const MatchedFilter& other)
+{
+    output_.assign(other.output_);
+    borrowed_ = &other.planes();
+}
+
+void MatchedFilter::own_gram()
+{
+    if (borrowed_ != nullptr) {
+        gram_.assign(*std::exchange(borrowed_, nullptr));
+    }
+}
+
+void MatchedFilter::scale_layer(int layer, ElementRange range, float gain)
+{
+    const auto multiply = [&](float* plane, float factor) {
+        for (float& value : std::span(plane + range.first, range.count)) {
+            value *= factor;
+        }
+    };
+    own_gram();
+    multiply(own_diagonal(layer), gain * gain);
+    for (int other = 0; other < layers(); ++other) {
+        const Symbols values = other == layer ? output(layer)
+                                              : own_below(std::max(layer, other), std::min(layer, other));
+        multiply(values.re, gain);
+        multiply(values.im, gain);
+    }
 }
 
 void MatchedFilter::cancel(int layer, ElementRange range, ConstSymbols symbols)

@@ -3,10 +3,30 @@
 
 #include "support/rows.h"
 
+#include <array>
+#include <cstdint>
+
 namespace gr::mimo_harq {
 
 constexpr int kMaxAntennas = 8;
 constexpr int kMaxLayers = 4;
+
+/// Antennas as a bit set.
+using AntennaSet = uint64_t;
+constexpr AntennaSet kAllAntennas = ~AntennaSet{0};
+
+constexpr int kMaxChannelTerms = 3;
+
+/// y = H x + n along a row, where n has unit variance. H is a weighted sum of terms, so that a
+/// channel that changes over a frame need not be written out for each symbol.
+struct ObservationView {
+    AntennaSet antennas;
+    RowsView<const float> received; ///< [antenna][re, im]
+    Sample turn;                    ///< a factor on y
+    int terms;
+    std::array<RowsView<const float>, kMaxChannelTerms> channel; ///< [term][antenna][layer][re, im]
+    std::array<float, kMaxChannelTerms> weights;
+};
 
 /// y = H x + n on a run of resource elements, scaled so that n has unit variance.
 class Observation {
@@ -30,6 +50,11 @@ public:
         return channel_[antenna * layers_ + layer];
     }
 
+    ObservationView view(float amplitude, AntennaSet chosen) const
+    {
+        return {chosen & kAllAntennas >> (64 - antennas()), received_.planes(), 1, 1, {channel_.planes()}, {amplitude}};
+    }
+
 private:
     SymbolRows received_;
     SymbolRows channel_;
@@ -42,6 +67,7 @@ struct ElementRange {
     int count;
 
     int end() const { return first + count; }
+    bool overlaps(ElementRange other) const { return first < other.end() && other.first < end(); }
 };
 
 } // namespace gr::mimo_harq

@@ -14,7 +14,14 @@ namespace gr::mimo_harq {
 /// from its neighbours. `snr` is the channel's mean power.
 int choose_spread(const SymbolRows& pilots, int count, int spacing, float snr);
 
-/// Writes `columns` estimates and returns their mean squared error under the prior.
-float smooth_comb(ConstSymbols pilots, Comb comb, int spread, float snr, int columns, Symbols out);
+/// Every step-th row from the first: one transmitter, as each receive antenna hears it.
+struct RowSeries {
+    int first;
+    int step;
+};
+
+/// Fills those rows of `out`, and returns their mean squared error under the prior.
+float smooth_combs(const SymbolRows& pilots, RowSeries rows, Comb comb, int spread, float snr,
+                   SymbolRows& out);
 
 } // namespace gr::mimo_harq

@@ -24,7 +24,9 @@ int Demodulator::push(std::span<const Sample* const> streams, int count)
     // A candidate lies within the last stretch searched, and alignment may move it back.
     const int behind = (candidate_ || aligned_ ? search_.stretch() : 0) + format().fft_size;
     samples_.release_before(searched_to_ - behind);
-    return samples_.push(streams, count);
+    // No more than the next step needs, so that little is left over when a frame ends.
+    const int64_t wanted = std::max<int64_t>(wanted_end_ - samples_.end(), format().fft_size);
+    return samples_.push(streams, static_cast<int>(std::min<int64_t>(count, wanted)));
 }
 
 void Demodulator::skip_gap()

@@ -32,7 +32,11 @@ public:
     bool next(ReceivedFrame& frame);
 
 private:
-    bool has(int64_t end) const { return samples_.end() >= end; }
+    bool has(int64_t end)
+    {
+        wanted_end_ = end;
+        return samples_.end() >= end;
+    }
     bool slot_is_due() const;
     bool read(ReceivedFrame& frame);
 
@@ -46,6 +50,7 @@ private:
     bool slot_tried_ = false;
     int slots_to_try_ = 0;
     int64_t searched_to_;
+    int64_t wanted_end_ = 0;
     std::optional<int64_t> candidate_;
     std::optional<Alignment> aligned_;
 };

@@ -12,6 +12,7 @@ void FrameFormat::validate() const
 {
     require_range("the number of transmit antennas", tx_antennas, 1, kMaxAntennas);
     require_range("the number of receive antennas", rx_antennas, 1, kMaxAntennas);
+    require_range("rx_selection", selected_antennas, 0, rx_antennas);
     constexpr std::array sizes = {128, 256, 512, 1024, 1536, 2048};
     require(std::ranges::count(sizes, fft_size) == 1,
             "fft_size must be 128, 256, 512, 1024, 1536 or 2048");

@@ -39,7 +39,7 @@ bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
         return false;
     }
     transform(samples, alignment, map_.last_header_symbol() + 1, map_.format().symbols);
-    estimator_.observe(grid_, frame.grant.layers, frame.observation);
+    estimator_.observe(grid_, frame);
     follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
     frame.sfo_ppm = static_cast<float>(1e6 * delay_drift_ / map_.format().symbol_samples());

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "control/grant.h"
-#include "mimo/observation.h"
+#include "mimo/matched_filter.h"
 #include "ofdm/sounding.h"
 
 namespace gr::mimo_harq {
@@ -20,8 +20,8 @@ struct ReceivedFrame {
     /// is then valid.
     bool heard = false;
     Grant grant;
-    /// The data elements, with the channel of each layer at the power of its pilots.
-    Observation observation;
+    /// Of the data elements, were the power split evenly over the layers.
+    MatchedFilter filter;
     Sounding sounding;
     float snr_db = 0;
     float cfo_subcarriers = 0;

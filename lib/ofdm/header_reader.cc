@@ -64,9 +64,8 @@ float HeaderReader::sound(const ResourceGrid& grid)
     const float pilot_snr = std::max(power - 1, 1e-3F);
     const Comb shortest = map_.preamble_comb(transmitters - 1);
     const int spread = choose_spread(pilots_, shortest.count, shortest.spacing, pilot_snr);
-    for (int link = 0; link < pilots_.rows(); ++link) {
-        smooth_comb(pilots_[link], map_.preamble_comb(link % transmitters), spread, pilot_snr,
-                    map_.columns(), channel_[link]);
+    for (int tx = 0; tx < transmitters; ++tx) {
+        smooth_combs(pilots_, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr, channel_);
     }
     return pilot_snr / 2;
 }

@@ -2,7 +2,6 @@
 #include "ofdm/layer_estimator.h"
 
 #include "ofdm/comb_smoother.h"
-#include "ofdm/element_gather.h"
 #include "support/vector_math.h"
 
 #include <cmath>
@@ -12,7 +11,7 @@ namespace gr::mimo_harq {
 
 LayerEstimator::LayerEstimator(const ResourceMap& map)
     : map_(map),
-      terms_(std::min(map.format().pilot_symbols, kMaxTerms)),
+      terms_(std::min(map.format().pilot_symbols, kMaxChannelTerms)),
       basis_(map.format().symbols),
       pilots_(map.format().pilot_symbols),
       phase_(map.format().symbols)
@@ -43,14 +42,14 @@ LayerEstimator::LayerEstimator(const ResourceMap& map)
     }
 }
 
-void LayerEstimator::observe(const ResourceGrid& grid, int layers, Observation& out)
+void LayerEstimator::observe(const ResourceGrid& grid, ReceivedFrame& frame)
 {
-    layers_ = layers;
+    layers_ = frame.grant.layers;
     take_pilots(grid);
     measure_rotation();
     const float error = fit_channel();
     follow_phase_noise(grid);
-    gather(grid, 1 / std::sqrt(1 + error), out);
+    match(grid, 1 / std::sqrt(1 + error), frame);
 }
 
 void LayerEstimator::take_pilots(const ResourceGrid& grid)
@@ -123,13 +122,12 @@ float LayerEstimator::fit_channel()
             spread = choose_spread(projected_, shortest, spacing, power);
         }
         coefficients_[term].resize(links(), map_.columns());
-        for (int link = 0; link < links(); ++link) {
-            error +=
-                smooth_comb(projected_[link], map_.layer_comb(link % layers_), spread,
-                            layer_power[link % layers_], map_.columns(), coefficients_[term][link]);
+        for (int layer = 0; layer < layers_; ++layer) {
+            error += smooth_combs(projected_, {layer, layers_}, map_.layer_comb(layer), spread,
+                                  layer_power[layer], coefficients_[term]);
         }
     }
-    return error / static_cast<float>(links() * map_.format().pilot_symbols);
+    return error / static_cast<float>(layers_ * map_.format().pilot_symbols);
 }
 
 /// Corrects each symbol's phase by its tracking pilots, as far as they scatter more than their
@@ -173,26 +171,19 @@ void LayerEstimator::follow_phase_noise(const ResourceGrid& grid)
     }
 }
 
-void LayerEstimator::gather(const ResourceGrid& grid, float gain, Observation& out) const
+void LayerEstimator::match(const ResourceGrid& grid, float gain, ReceivedFrame& frame) const
 {
-    out.resize(grid.antennas(), layers_, map_.data_elements(layers_));
+    const AntennaSet antennas = frame.sounding.strongest_antennas(map_.format().selected_antennas);
+    const float layer_gain = gain / std::sqrt(static_cast<float>(layers_));
+    frame.filter.resize(layers_, map_.data_elements(layers_));
     for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
-        const SymbolLayout& layout = map_.layout(layers_)[symbol];
-        const Sample turn = gain * std::polar(1.0F, -phase_[symbol]);
-        std::array<WeightedRow, kMaxTerms> terms{};
-        for (int antenna = 0; antenna < grid.antennas(); ++antenna) {
-            terms[0] = {grid.row(antenna, symbol), turn};
-            gather_elements(std::span(terms).first(1), layout.data,
-                            out.received(antenna) + layout.first_element);
-            for (int layer = 0; layer < layers_; ++layer) {
-                for (int term = 0; term < terms_; ++term) {
-                    terms[term] = {coefficients_[term][antenna * layers_ + layer],
-                                   gain * basis_[symbol][term]};
-                }
-                gather_elements(std::span(terms).first(terms_), layout.data,
-                                out.channel(antenna, layer) + layout.first_element);
-            }
+        ObservationView view{antennas, grid.planes(symbol), std::polar(gain, -phase_[symbol]), terms_, {}, {}};
+        for (int term = 0; term < terms_; ++term) {
+            view.channel[term] = coefficients_[term].planes();
+            view.weights[term] = layer_gain * basis_[symbol][term];
         }
+        const SymbolLayout& layout = map_.layout(layers_)[symbol];
+        frame.filter.compute(view, layout.data, layout.first_element);
     }
 }
 

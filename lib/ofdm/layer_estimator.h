@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "ofdm/frames.h"
 #include "ofdm/resource_grid.h"
 
 #include <array>
 
 namespace gr::mimo_harq {
 
-/// Estimates each layer's channel over a frame and gathers the data elements.
+/// Estimates each layer's channel over a frame and matches the data elements to it.
 ///
 /// A phase common to all links is followed first. What remains is a polynomial in time whose
 /// coefficients are smoothed across frequency, each for its own power, so a still channel gets
@@ -17,7 +18,8 @@ public:
     explicit LayerEstimator(const ResourceMap& map);
 
     /// `grid` has unit noise and no mean delay. The estimate's own error is counted as noise.
-    void observe(const ResourceGrid& grid, int layers, Observation& out);
+    /// It fills the filter of a frame whose header has been read.
+    void observe(const ResourceGrid& grid, ReceivedFrame& frame);
 
     /// How many samples later the last frame's paths arrived with each symbol.
     struct Drift {
@@ -27,23 +29,22 @@ public:
     Drift delay_drift() const { return delay_drift_; }
 
 private:
-    static constexpr int kMaxTerms = 3;
 
     void take_pilots(const ResourceGrid& grid);
     void measure_rotation();
     float fit_channel();
     void follow_phase_noise(const ResourceGrid& grid);
-    void gather(const ResourceGrid& grid, float gain, Observation& out) const;
+    void match(const ResourceGrid& grid, float gain, ReceivedFrame& frame) const;
     int links() const { return map_.format().rx_antennas * layers_; }
 
     const ResourceMap& map_;
     int layers_ = 0;
     int terms_;
     /// [symbol][term]: polynomials that are orthonormal over the pilot symbols.
-    std::vector<std::array<float, kMaxTerms>> basis_;
+    std::vector<std::array<float, kMaxChannelTerms>> basis_;
     std::vector<SymbolRows> pilots_;                 ///< [pilot symbol][link]
     SymbolRows projected_;                           ///< [link]
-    std::array<SymbolRows, kMaxTerms> coefficients_; ///< [term][link]
+    std::array<SymbolRows, kMaxChannelTerms> coefficients_; ///< [term][link]
     std::vector<float> phase_;                       ///< [symbol]
     Drift delay_drift_;
 };

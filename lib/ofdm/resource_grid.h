@@ -20,6 +20,8 @@ public:
     Symbols row(int antenna, int symbol) { return rows_[symbol * antennas_ + antenna]; }
     ConstSymbols row(int antenna, int symbol) const { return rows_[symbol * antennas_ + antenna]; }
 
+    RowsView<const float> planes(int symbol) const { return rows_.planes(symbol * antennas_); }
+
 private:
     SymbolRows rows_;
     int antennas_;

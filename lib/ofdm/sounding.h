@@ -24,18 +24,10 @@ struct Sounding {
 
     /// From responses [rx][tx][column].
     void take(const ResourceMap& map, const SymbolRows& responses, float gain)
-    {
-        bands = map.format().subcarriers() / kSubcarriersPerBand;
-        rx_antennas = map.format().rx_antennas;
-        tx_antennas = map.format().tx_antennas;
-        gains.clear();
-        for (int band = 0; band < bands; ++band) {
-            for (int link = 0; link < responses.rows(); ++link) {
-                gains.push_back(
-                    gain * responses[link][band * kSubcarriersPerBand + kSubcarriersPerBand / 2]);
-            }
-        }
-    }
+;
+
+    /// The `count` strongest receive antennas by the channel sums of Kim et al., eq. 12; 0 is all.
+    AntennaSet strongest_antennas(int count) const;
 };
 
 } // namespace gr::mimo_harq

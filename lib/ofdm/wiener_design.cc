@@ -36,18 +36,38 @@ constexpr std::array<Profile, kSpreadClasses> kProfiles = {{
 }};
 constexpr int kMaxTaps = 24;
 
-/// The covariance of noisy pilots at these columns, factorised.
-Eigen::LDLT<Eigen::MatrixXcd> pilot_covariance(const std::vector<int>& columns, ChannelPrior prior)
-{
-    const auto count = std::ssize(columns);
-    Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Identity(count, count);
-    for (int i = 0; i < count; ++i) {
-        for (int j = 0; j < count; ++j) {
-            matrix(i, j) += prior.covariance(columns[i] - columns[j]);
+/// A prior's covariance as a table, because each distance recurs many times.
+class Covariances {
+public:
+    Covariances(ChannelPrior prior, int farthest, int step) : step_(step)
+    {
+        for (int distance = 0; distance <= farthest; distance += step) {
+            table_.push_back(prior.covariance(distance));
         }
     }
-    return matrix.ldlt();
-}
+
+    std::complex<double> operator()(int distance) const
+    {
+        return distance >= 0 ? table_.at(distance / step_) : std::conj(table_.at(-distance / step_));
+    }
+
+    /// That of noisy pilots at these columns, factorised.
+    Eigen::LDLT<Eigen::MatrixXcd> of_pilots(const std::vector<int>& columns) const
+    {
+        const auto count = std::ssize(columns);
+        Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Identity(count, count);
+        for (int i = 0; i < count; ++i) {
+            for (int j = 0; j < count; ++j) {
+                matrix(i, j) += (*this)(columns[i] - columns[j]);
+            }
+        }
+        return matrix.ldlt();
+    }
+
+private:
+    int step_;
+    std::vector<std::complex<double>> table_;
+};
 
 } // namespace
 
@@ -63,10 +83,10 @@ std::complex<double> ChannelPrior::covariance(int distance) const
            transform(0);
 }
 
-ChannelPrior channel_prior(int spread, float snr)
+int snr_step(float snr)
 {
     const float bounded = snr > 0.0625F ? std::min(snr, 65536.0F) : 0.0625F;
-    return {spread, static_cast<int>(std::lround(std::log2(bounded)))};
+    return static_cast<int>(std::lround(std::log2(bounded)));
 }
 
 CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
@@ -76,38 +96,45 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
     for (int tap = 0; tap < taps; ++tap) {
         offsets[tap] = tap * comb.spacing;
     }
+    const Covariances covariance(prior, (taps + 1) * comb.spacing + 2 * kChunkColumns, 1);
     const Eigen::MatrixXcd inverse =
-        pilot_covariance(offsets, prior).solve(Eigen::MatrixXcd::Identity(taps, taps));
-    // Each distance recurs many times.
-    const int farthest = taps * comb.spacing + kChunkColumns + comb.spacing;
-    std::vector<std::complex<double>> by_distance;
-    for (int distance = -farthest; distance <= farthest; ++distance) {
-        by_distance.push_back(prior.covariance(distance));
+        covariance.of_pilots(offsets).solve(Eigen::MatrixXcd::Identity(taps, taps));
+
+    // A pattern is fixed by how far its first pilot lies from its first column.
+    std::vector<int> leads;
+    for (int column = 0; column < columns; column += kChunkColumns) {
+        const int nearest = (column + kChunkColumns / 2 - comb.first) / comb.spacing;
+        const int first_pilot = std::clamp(nearest + 1 - taps / 2, 0, comb.count - taps);
+        const int lead = comb.column(first_pilot) - column;
+        chunks.push_back({first_pilot, static_cast<int>(std::ranges::find(leads, lead) - leads.begin())});
+        if (chunks.back().pattern == std::ssize(leads)) {
+            leads.push_back(lead);
+        }
     }
+
+    weights.resize(static_cast<int>(leads.size()), taps * kChunkColumns);
+    std::vector<double> errors;
     Eigen::VectorXcd cross(taps);
-    const int chunks = (columns + kChunkColumns - 1) / kChunkColumns;
-    weights.resize(1, chunks * taps * kChunkColumns);
+    for (int pattern = 0; pattern < weights.rows(); ++pattern) {
+        for (int column = 0; column < kChunkColumns; ++column) {
+            for (int tap = 0; tap < taps; ++tap) {
+                cross(tap) = covariance(leads[pattern] + offsets[tap] - column);
+            }
+            const Eigen::VectorXcd solution = inverse * cross;
+            errors.push_back(std::real(covariance(0) - solution.dot(cross)));
+            for (int tap = 0; tap < taps; ++tap) {
+                weights[pattern].set(tap * kChunkColumns + column, Sample(std::conj(solution(tap))));
+            }
+        }
+    }
     double error = 0;
     for (int column = 0; column < columns; ++column) {
-        const int chunk = column / kChunkColumns;
-        if (column % kChunkColumns == 0) {
-            const int nearest = (column + kChunkColumns / 2 - comb.first) / comb.spacing;
-            first_pilot.push_back(std::clamp(nearest + 1 - taps / 2, 0, comb.count - taps));
-        }
-        for (int tap = 0; tap < taps; ++tap) {
-            cross(tap) = by_distance.at(farthest + comb.column(first_pilot.back() + tap) - column);
-        }
-        const Eigen::VectorXcd solution = inverse * cross;
-        error += std::real(by_distance[farthest] - solution.dot(cross));
-        for (int tap = 0; tap < taps; ++tap) {
-            weights[0].set((chunk * taps + tap) * kChunkColumns + column % kChunkColumns,
-                           Sample(std::conj(solution(tap))));
-        }
+        error += errors[chunks[column / kChunkColumns].pattern * kChunkColumns + column % kChunkColumns];
     }
     mean_squared_error = static_cast<float>(error / columns);
 }
 
-NeighbourPredictor::NeighbourPredictor(int spacing, int reach, ChannelPrior prior)
+NeighbourPredictors::NeighbourPredictors(int spacing, int reach, int snr_step)
 {
     std::vector<int> offsets;
     for (const int side : {1, -1}) {
@@ -116,26 +143,27 @@ NeighbourPredictor::NeighbourPredictor(int spacing, int reach, ChannelPrior prio
         }
     }
     Eigen::VectorXcd cross(offsets.size());
-    std::ranges::transform(offsets, cross.data(),
-                           [&](int offset) { return prior.covariance(offset); });
-    const Eigen::VectorXcd solution = pilot_covariance(offsets, prior).solve(cross);
-    for (int i = 0; i < reach; ++i) {
-        weights.emplace_back(std::conj(solution(i)));
+    for (int spread = 0; spread < kSpreadClasses; ++spread) {
+        const Covariances covariance({spread, snr_step}, 2 * reach * spacing, spacing);
+        std::ranges::transform(offsets, cross.data(), std::cref(covariance));
+        const Eigen::VectorXcd solution = covariance.of_pilots(offsets).solve(cross);
+        for (int i = 0; i < reach; ++i) {
+            weights[spread][i] = Sample(std::conj(solution(i)));
+        }
     }
 }
 
 std::shared_ptr<const CombInterpolator> comb_interpolator(Comb comb, int columns,
                                                           ChannelPrior prior)
 {
-    static TableCache<std::tuple<Comb, int, ChannelPrior>, CombInterpolator> cache;
+    static TableCache<std::tuple<Comb, int, ChannelPrior>, CombInterpolator, 2048> cache;
     return cache.get({comb, columns, prior}, comb, columns, prior);
 }
 
-std::shared_ptr<const NeighbourPredictor> neighbour_predictor(int spacing, int reach,
-                                                              ChannelPrior prior)
+std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach, int snr_step)
 {
-    static TableCache<std::tuple<int, int, ChannelPrior>, NeighbourPredictor> cache;
-    return cache.get({spacing, reach, prior}, spacing, reach, prior);
+    static TableCache<std::tuple<int, int, int>, NeighbourPredictors> cache;
+    return cache.get({spacing, reach, snr_step}, spacing, reach, snr_step);
 }
 
 } // namespace gr::mimo_harq

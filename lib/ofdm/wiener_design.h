@@ -20,7 +20,7 @@ struct ChannelPrior {
     auto operator<=>(const ChannelPrior&) const = default;
 };
 
-ChannelPrior channel_prior(int spread, float snr);
+int snr_step(float snr);
 
 /// Each chunk of columns is a weighted sum of the pilots nearest to it.
 struct CombInterpolator {
@@ -29,21 +29,27 @@ struct CombInterpolator {
     CombInterpolator(Comb comb, int columns, ChannelPrior prior);
 
     int taps;
-    std::vector<int> first_pilot; ///< [chunk]
-    SymbolRows weights;           ///< one row: [chunk][tap][column]
+    struct Chunk {
+        int first_pilot;
+        int pattern; ///< away from the band's edges, a few of them repeat
+    };
+    std::vector<Chunk> chunks;
+    SymbolRows weights; ///< [pattern][tap][column]
     float mean_squared_error = 0;
 };
 
-/// Predicts a pilot from `reach` neighbours on each side.
-struct NeighbourPredictor {
-    NeighbourPredictor(int spacing, int reach, ChannelPrior prior);
+constexpr int kMaxNeighbours = 6;
 
-    std::vector<Sample> weights; ///< [distance - 1] above; conjugated below
+/// Predict a pilot from `reach` neighbours on each side, under each class of delay spread.
+struct NeighbourPredictors {
+    NeighbourPredictors(int spacing, int reach, int snr_step);
+
+    /// [spread][distance - 1] above; conjugated below.
+    std::array<std::array<Sample, kMaxNeighbours>, kSpreadClasses> weights{};
 };
 
 std::shared_ptr<const CombInterpolator> comb_interpolator(Comb comb, int columns,
                                                           ChannelPrior prior);
-std::shared_ptr<const NeighbourPredictor> neighbour_predictor(int spacing, int reach,
-                                                              ChannelPrior prior);
+std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach, int snr_step);
 
 } // namespace gr::mimo_harq

@@ -35,8 +35,7 @@ const ReceivedFrame& FrequencyChannel::carry(const EncodedFrame& sent)
 void FrequencyChannel::carry_data(const EncodedFrame& sent)
 {
     frame_.grant = sent.grant;
-    channel_.reveal(frame_);
-    Observation& seen = frame_.observation;
+    Observation& seen = channel_.observe(sent.grant);
     for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
         const Symbols received = seen.received(antenna);
         multiply(seen.channel(antenna, 0), sent.layers[0], 1, seen.elements(), received);
@@ -46,6 +45,7 @@ void FrequencyChannel::carry_data(const EncodedFrame& sent)
         }
         noise_.add(channel_.noise_variance(), seen.elements(), received);
     }
+    channel_.reveal(frame_);
 }
 
 void FrequencyChannel::carry_grid(const EncodedFrame& sent)
@@ -71,7 +71,7 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
     }
     frame_.heard = header_.read(grid_, frame_);
     if (frame_.heard) {
-        estimator_.observe(grid_, frame_.grant.layers, frame_.observation);
+        estimator_.observe(grid_, frame_);
     }
 }
 

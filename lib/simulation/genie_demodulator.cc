@@ -44,7 +44,7 @@ bool GenieDemodulator::next(ReceivedFrame& frame)
     frame.grant = std::move(expected_.front());
     expected_.pop_front();
     channel_.enter_frame(frames_);
-    channel_.reveal(frame);
+    Observation& seen = channel_.observe(frame.grant);
     const double cycles_per_sample = spec_.cfo_hz / spec_.sample_rate;
     const float gain =
         channel_.gain() / (format.amplitude * std::sqrt(static_cast<float>(format.fft_size)));
@@ -66,9 +66,10 @@ bool GenieDemodulator::next(ReceivedFrame& frame)
             multiply(rows_[0], rows_[1], gain, map_.columns(), rows_[0]);
             const WeightedRow row{rows_[0], 1};
             gather_elements({&row, 1}, layout.data,
-                            frame.observation.received(antenna) + layout.first_element);
+                            seen.received(antenna) + layout.first_element);
         }
     }
+    channel_.reveal(frame);
     ++frames_;
     return true;
 }

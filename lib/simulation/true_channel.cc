@@ -90,15 +90,15 @@ void TrueChannel::response(int rx, int tx, int symbol, Symbols out) const
     gather_elements(terms(knots_, rx * map_.format().tx_antennas + tx, symbol), {&all, 1}, out);
 }
 
-void TrueChannel::reveal(ReceivedFrame& frame)
+Observation& TrueChannel::observe(const Grant& grant)
 {
     const FrameFormat& format = map_.format();
-    const int layers = frame.grant.layers;
+    const int layers = grant.layers;
     for (std::size_t knot = 0; knot < knots_.size(); ++knot) {
         SymbolRows& rows = layer_knots_[knot];
         rows.resize(format.rx_antennas * layers, map_.columns());
         rows.clear();
-        for_each_weight(frame.grant, format.tx_antennas, map_.columns(),
+        for_each_weight(grant, format.tx_antennas, map_.columns(),
                         [&](int tx, int layer, ElementRange band, Sample weight) {
                             for (int rx = 0; rx < format.rx_antennas; ++rx) {
                                 add_scaled(knots_[knot][rx * format.tx_antennas + tx] + band.first,
@@ -107,16 +107,23 @@ void TrueChannel::reveal(ReceivedFrame& frame)
                             }
                         });
     }
-    frame.observation.resize(format.rx_antennas, layers, map_.data_elements(layers));
+    observation_.resize(format.rx_antennas, layers, map_.data_elements(layers));
     for (int link = 0; link < format.rx_antennas * layers; ++link) {
-        const Symbols out = frame.observation.channel(link / layers, link % layers);
+        const Symbols out = observation_.channel(link / layers, link % layers);
         for (int symbol = 1; symbol < format.symbols; ++symbol) {
             const SymbolLayout& layout = map_.layout(layers)[symbol];
             gather_elements(terms(layer_knots_, link, symbol), layout.data,
                             out + layout.first_element);
         }
     }
+    return observation_;
+}
+
+void TrueChannel::reveal(ReceivedFrame& frame) const
+{
     frame.sounding.take(map_, knots_.front(), 1);
+    frame.filter.compute(observation_, 1 / std::sqrt(static_cast<float>(observation_.layers())),
+                         frame.sounding.strongest_antennas(map_.format().selected_antennas));
     frame.heard = true;
     frame.snr_db = 20 * std::log10(gain_);
 }

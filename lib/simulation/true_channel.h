@@ -2,7 +2,7 @@
 #pragma once
 
 #include "channel/path_gains.h"
-#include "ofdm/element_gather.h"
+#include "simulation/element_gather.h"
 #include "ofdm/frames.h"
 #include "ofdm/resource_map.h"
 
@@ -25,8 +25,10 @@ public:
     /// Writes one antenna pair's response in a symbol.
     void response(int rx, int tx, int symbol, Symbols out) const;
 
-    /// Sizes the frame's observation for its grant, and fills in the channel and the SNR.
-    void reveal(ReceivedFrame& frame);
+    /// The channel of a grant's data elements. The caller fills in what was received.
+    Observation& observe(const Grant& grant);
+    /// Fills the frame from that.
+    void reveal(ReceivedFrame& frame) const;
 
     /// The factor that takes a received subcarrier of unit transmit power to this scale.
     float gain() const { return gain_; }
@@ -43,6 +45,7 @@ private:
     float noise_variance_;
     SymbolRows path_ramps_;
     SymbolRows ramp_;
+    Observation observation_;
     std::vector<SymbolRows> knots_;       ///< [knot][rx][tx]
     std::vector<SymbolRows> layer_knots_; ///< [knot][rx][layer]
 };

@@ -80,10 +80,10 @@ void add_view(const MatchedFilter& filter, ElementRange range, const Transmissio
     for (int row = 0; row < filter.layers(); ++row) {
         add_scaled(filter.output(row) + range.first, 1, range.count, view.output(row));
         std::transform(view.diagonal(row), view.diagonal(row) + range.count,
-                       filter.diagonal(row) + range.first, view.diagonal(row), std::plus<>());
+                       filter.diagonal(row) + range.first, view.own_diagonal(row), std::plus<>());
         for (int column = 0; column < row; ++column) {
             add_scaled(filter.below(row, column) + range.first, 1, range.count,
-                       view.below(row, column));
+                       view.own_below(row, column));
         }
     }
 }

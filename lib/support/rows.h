@@ -63,6 +63,13 @@ public:
     }
     void clear() { std::fill_n(storage_.begin(), stride_ * rows_, T{}); }
 
+    /// Keeps the allocation if it is large enough.
+    void assign(const Rows& other)
+    {
+        resize(other.rows_, other.length_);
+        std::copy_n(other.storage_.begin(), stride_ * rows_, storage_.begin());
+    }
+
     int rows() const { return rows_; }
     int length() const { return length_; }
     RowsView<T> view() { return {storage_.data(), static_cast<std::ptrdiff_t>(stride_)}; }
@@ -89,6 +96,13 @@ public:
     void resize(int rows, int length) { planes_.resize(2 * rows, length); }
     void clear() { planes_.clear(); }
 
+    void assign(const SymbolRows& other) { planes_.assign(other.planes_); }
+
+    /// The real and imaginary parts in turn, from a row on.
+    RowsView<const float> planes(int first_row = 0) const
+    {
+        return {planes_[2 * first_row], planes_.view().stride};
+    }
     int rows() const { return planes_.rows() / 2; }
     int length() const { return planes_.length(); }
     Symbols operator[](int row) { return {planes_[2 * row], planes_[2 * row + 1]}; }

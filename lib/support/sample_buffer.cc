@@ -13,12 +13,14 @@ SampleBuffer::SampleBuffer(int antennas, int history, int capacity)
 int SampleBuffer::extend(int count)
 {
     const auto room = [&] { return static_cast<int>(first_ + samples_.length() - end_); };
-    // Moving costs as much as what is kept, so wait until it frees as much, or until full.
-    if (room() < count && needed_ > first_ && (room() == 0 || needed_ - first_ >= end_ - needed_)) {
+    // Moving costs as much as what is kept. Where that is little, it keeps the buffer in the cache.
+    const int64_t freed = needed_ - first_;
+    const int64_t kept = end_ - needed_;
+    if (freed > 0 && (freed >= 4 * kept || (room() < count && (room() == 0 || freed >= kept)))) {
         for (int antenna = 0; antenna < antennas(); ++antenna) {
-            const Symbols kept = at(antenna, needed_);
-            std::copy(kept.re, kept.re + (end_ - needed_), samples_[antenna].re);
-            std::copy(kept.im, kept.im + (end_ - needed_), samples_[antenna].im);
+            const Symbols from = at(antenna, needed_);
+            std::copy(from.re, from.re + kept, samples_[antenna].re);
+            std::copy(from.im, from.im + kept, samples_[antenna].im);
         }
         first_ = needed_;
     }

@@ -80,8 +80,7 @@ void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod metho
         const auto count = static_cast<int>(std::min<py::ssize_t>(kChunk, vectors - first));
         task.range = {0, count};
         batch.load(first, count, observation);
-        filter.resize(batch.layers(), count);
-        filter.compute(observation, task.range, {1, 1, 1, 1});
+        filter.compute(observation);
         if (batch.prior != nullptr) {
             batch.for_each_llr(first, count, [&](int layer, int bit, int i, py::ssize_t index) {
                 prior[layer][bit][i] = batch.prior[index];

@@ -54,10 +54,10 @@ ChannelSpec::Matrices flatten(const Array<Sample>& matrices)
 void bind_settings(py::module_& module)
 {
     py::class_<FrameFormat>(module, "FrameFormat")
-        .def(py::init<int, int, int, int, int, int, int, int, float, int>(), py::arg("tx_antennas"),
+        .def(py::init<int, int, int, int, int, int, int, int, float, int, int>(), py::arg("tx_antennas"),
              py::arg("rx_antennas"), py::arg("fft_size"), py::arg("cyclic_prefix"),
              py::arg("symbols"), py::arg("pilot_spacing"), py::arg("pilot_symbols"),
-             py::arg("header_elements"), py::arg("amplitude"), py::arg("guard_samples"))
+             py::arg("header_elements"), py::arg("amplitude"), py::arg("guard_samples"), py::arg("selected_antennas"))
         .def_readonly("fft_size", &FrameFormat::fft_size)
         .def_readonly("cyclic_prefix", &FrameFormat::cyclic_prefix)
         .def_readonly("header_elements", &FrameFormat::header_elements)
@@ -74,7 +74,6 @@ void bind_settings(py::module_& module)
         .def_readwrite("passes", &DetectorSettings::passes)
         .def_readwrite("llr_clip", &DetectorSettings::llr_clip)
         .def_readwrite("node_budget", &DetectorSettings::node_budget)
-        .def_readwrite("antennas", &DetectorSettings::antennas)
         .def_readwrite("cancel_errors", &DetectorSettings::cancel_errors)
         .def_readwrite("keep_guesses", &DetectorSettings::keep_guesses)
         .def_readwrite("soft_store_bytes", &DetectorSettings::soft_store_bytes);

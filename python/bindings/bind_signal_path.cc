@@ -6,7 +6,6 @@
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
 #include "sample_arrays.h"
-#include "support/vector_math.h"
 
 namespace gr::mimo_harq {
 namespace {
@@ -37,20 +36,6 @@ Array<Sample> propagate(ChannelModel& channel, const Array<Sample>& samples)
     return out[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))].cast<Array<Sample>>();
 }
 
-/// [element, rx, layer]
-py::object channel_estimate(const ReceivedFrame& frame)
-{
-    const Observation& seen = frame.observation;
-    Array<Sample> channel({seen.antennas(), seen.layers(), seen.elements()});
-    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
-        for (int layer = 0; layer < seen.layers(); ++layer) {
-            interleave(seen.channel(antenna, layer), seen.elements(),
-                       channel.mutable_data(antenna, layer));
-        }
-    }
-    return channel.attr("transpose")(2, 0, 1);
-}
-
 } // namespace
 
 void bind_signal_path(py::module_& module)
@@ -77,8 +62,7 @@ void bind_signal_path(py::module_& module)
         .def("propagate", propagate);
 
     py::class_<ReceivedFrame>(module, "ReceivedFrame")
-        .def_readonly("heard", &ReceivedFrame::heard)
-        .def_property_readonly("channel", channel_estimate);
+        .def_readonly("heard", &ReceivedFrame::heard);
     py::class_<Demodulator>(module, "Demodulator")
         .def(py::init<const FrameFormat&>())
         .def("demodulate", demodulate<Demodulator>);

@@ -34,6 +34,7 @@ Array<uint64_t> decode(int number, const Array<Sample>& y, const Array<Sample>& 
                 y.shape(2) == code.slots() && h.shape(2) == y.shape(3) &&
                 h.shape(3) == code.antennas() && list_size > 0,
             "y must be [transmission, block, slot, rx] and h [transmission, block, rx, tx]");
+    require_range("the number of receive antennas", y.shape(3), 1, 64);
     const ElementRange all{0, static_cast<int>(y.shape(1)) * code.slots()};
     Array<uint64_t> messages(y.shape(1));
     uint64_t* out = messages.mutable_data();
@@ -44,7 +45,6 @@ Array<uint64_t> decode(int number, const Array<Sample>& y, const Array<Sample>& 
     MatchedFilter filter;
     SpaceTimeViews views;
     seen.resize(static_cast<int>(received.shape(3)), code.antennas(), all.count);
-    filter.resize(code.antennas(), all.count);
     for (int sent = 0; sent < std::ssize(variants); ++sent) {
         for (int i = 0; i < all.count * seen.antennas(); ++i) {
             const int element = i / seen.antennas();
@@ -55,7 +55,7 @@ Array<uint64_t> decode(int number, const Array<Sample>& y, const Array<Sample>& 
                 seen.channel(rx, tx).set(element, channel(sent, element / code.slots(), rx, tx));
             }
         }
-        filter.compute(seen, all, {1, 1, 1, 1});
+        filter.compute(seen);
         add_view(filter, all,
                  {.bits_per_symbol = 4,
                   .symbols = 0,

@@ -36,5 +36,6 @@ void bind_signal_path(py::module_& module);
 void bind_space_time(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_benchmarks(py::module_& module);
 
 } // namespace gr::mimo_harq

@@ -18,4 +18,5 @@ PYBIND11_MODULE(_core, module)
     bind_space_time(module);
     bind_simulation(module);
     bind_blocks(module);
+    bind_benchmarks(module);
 }

@@ -78,7 +78,6 @@ class DetectorSettings:
     passes: int
     llr_clip: float
     node_budget: int
-    antennas: int
     cancel_errors: bool
     keep_guesses: bool
     soft_store_bytes: int
@@ -128,7 +127,6 @@ class EncodedFrame: ...
 
 class ReceivedFrame:
     heard: bool
-    channel: _Samples
 
 class FrameEncoder:
     def __init__(self, format: FrameFormat) -> None: ...
@@ -162,6 +160,16 @@ class GenieDemodulator:
     def __init__(self, format: FrameFormat, spec: ChannelSpec) -> None: ...
     def expect(self, frame: EncodedFrame) -> None: ...
     def demodulate(self, samples: _Samples) -> list[ReceivedFrame]: ...
+
+# Benchmarks
+class TimedChain:
+    seconds: list[float]
+    def __init__(
+        self, format: FrameFormat, spec: ChannelSpec, settings: DetectorSettings
+    ) -> None: ...
+    def carry(self, grant: Any) -> list[Any]: ...
+
+def make_sample_loop(samples: _Samples, total: int) -> Any: ...
 
 # Blocks, and the messages between them
 MONITOR_POINTS: int

@@ -14,7 +14,6 @@ struct DetectorSettings {
     float llr_clip = 12;             ///< of the sphere detector
     int node_budget = 1000;          ///< of the sphere detector, for each vector
     int list_size = 500;             ///< of the space-time decoder
-    int antennas = 0;           ///< how many of the strongest receive antennas to use; 0 for all
     bool cancel_errors = false; ///< SIC also cancels blocks that fail their CRC
     bool keep_guesses =
         false; ///< decode failed blocks to the end, so that bit errors can be counted

@@ -18,6 +18,8 @@ struct MIMO_HARQ_API FrameFormat {
     /// The RMS level of an occupied subcarrier, all antennas together, under a unitary FFT.
     float amplitude = 0.25F;
     int guard_samples = 0; ///< of silence after each frame, at least
+    /// The receiver uses this many of its strongest antennas for data; 0 is all.
+    int selected_antennas = 0;
 
     /// Throws std::invalid_argument, naming the field, unless a frame can be built.
     void validate() const;

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..config.link import LinkConfig
+
 
 class Measurement(NamedTuple):
     name: str
@@ -14,6 +16,10 @@ class Measurement(NamedTuple):
     peer: str | None = None
     ratio: float | None = None
     """Our speed over the peer's."""
+
+
+def describe(link: LinkConfig) -> str:
+    return f"{link.antennas} at {link.rate / 1e6:g} MS/s"
 
 
 def cpu_seconds(*jobs: Callable[[], object], rounds: int) -> list[float]:

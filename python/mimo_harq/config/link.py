@@ -25,6 +25,7 @@ _FIXED_WHILE_RUNNING = (
         "processes",
         "amplitude",
         "guard",
+        "rx_selection",
     ),
     *("fft_size", "cyclic_prefix", "symbols", "pilot_spacing", "pilot_symbols", "header_elements"),
 )
@@ -276,6 +277,7 @@ class LinkConfig:
             header_elements=self.header_elements or usual_header,
             amplitude=self.amplitude,
             guard_samples=self.guard,
+            selected_antennas=self.rx_selection,
         )
 
     def _detector_settings(self, user: int = 0) -> _core.DetectorSettings:
@@ -287,7 +289,6 @@ class LinkConfig:
         settings.llr_clip = self.llr_clip
         settings.node_budget = self.node_budget
         settings.list_size = self.list_size
-        settings.antennas = self.rx_selection
         settings.cancel_errors = self.cancel_errors
         settings.method = self.detector
         settings.iterations = self.iterations

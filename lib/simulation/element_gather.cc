@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/element_gather.h"
+#include "simulation/element_gather.h"
 
 #include "support/simd_config.h"
 
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ofdm/element_gather.cc"
+#define HWY_TARGET_INCLUDE "simulation/element_gather.cc"
 #include <hwy/foreach_target.h>
 
 #include "support/lanes-inl.h"

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole receiver at 30.72 MS/s, from samples to bytes, with 16-QAM at rate 1/2 on each layer."""
+
+import random
+import time
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from gnuradio import gr
+
+from .. import _core
+from ..blocks.message_block import MessageBlock
+from ..blocks.signal_path import connect_ports, demodulator, detector
+from ..channels.models import channel_spec
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
+from ..records import Allocation, Grant, TransportBlock
+from ..schemes.mcs import Mcs
+from .measure import Measurement, describe
+from .stages import timed_chain
+
+_MCS = Mcs(4, 1 / 2)
+_SEQUENCES = 16
+_THRESHOLD_ERRORS = 0.1
+
+
+def _grants(link: LinkConfig) -> list[Grant]:
+    """In a loop, each is new to the receiver."""
+    layers, draw = link.layer_count, random.Random(0).randbytes
+    size = _MCS.payload_bytes(link.data_elements(layers))
+    return [
+        Grant(
+            layers,
+            [
+                Allocation(TransportBlock(draw(size), each, frame), _MCS.bits_per_symbol, (each,))
+                for each in range(layers)
+            ],
+            frame=frame,
+        )
+        for frame in range(_SEQUENCES)
+    ]
+
+
+def _receive(link: LinkConfig, channel: ChannelConfig, frames: int) -> tuple[list[float], float]:
+    """The receiver's time for each frame, and the share of blocks that fail."""
+    messages = [_core.grant_message(link._resources, grant) for grant in _grants(link)]
+    chain, seconds, decoded = timed_chain(link, channel), [], 0
+    for frame in range(_SEQUENCES + frames):
+        detections = chain.carry(messages[frame % _SEQUENCES])
+        if frame >= _SEQUENCES:
+            seconds.append(sum(chain.seconds[-2:]))
+            decoded += sum(map(_decoded_blocks, detections))
+    return seconds, 1 - decoded / (frames * link.layer_count)
+
+
+def _decoded_blocks(message: object) -> int:
+    detection = _core.detection_of(message)
+    return sum(bool(outcome[4]) for outcome in detection.outcomes) if detection else 0
+
+
+def _near_threshold(link: LinkConfig) -> ChannelConfig:
+    """The lowest SNR, in quarter decibels, at which nine blocks in ten pass."""
+    channels = (ChannelConfig(channel="awgn", snr=snr_db) for snr_db in count(6, 0.25))
+    return next(each for each in channels if _receive(link, each, 48)[1] <= _THRESHOLD_ERRORS)
+
+
+def on_one_core(antennas: str, frames: int) -> Iterator[Measurement]:
+    link = LinkConfig(antennas=antennas, rate=30.72e6)
+    channel = _near_threshold(link)
+    seconds, errors = _receive(link, channel, frames)
+    name = f"receiver, {describe(link)}, {channel.snr:g} dB"
+    yield Measurement(f"{name}, a frame on one core", 1e6 * float(np.mean(seconds)), "us")
+    yield Measurement(f"{name}, 99.9th percentile", 1e6 * float(np.percentile(seconds, 99.9)), "us")
+    yield Measurement(f"{name}, failed blocks", 100 * errors, "%")
+
+
+class _Counter(MessageBlock):
+    def __init__(self) -> None:
+        super().__init__("counter")
+        self.decoded: list[int] = []
+        self.times: list[float] = []
+        self.add_input("detections", self._count)
+
+    def _count(self, message: object) -> None:
+        self.decoded.append(_decoded_blocks(message))
+        self.times.append(time.perf_counter())
+
+
+def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
+    """In a flowgraph, where the demodulator and the detector have a thread each."""
+    link = LinkConfig(antennas=antennas, rate=30.72e6)
+    channel, frame = _near_threshold(link), link._frame_format()
+    encoder, modulator = _core.FrameEncoder(frame), _core.Modulator(frame)
+    sent = np.hstack([modulator.modulate(encoder.encode(grant)) for grant in _grants(link)])
+    heard = _core.ChannelModel(channel_spec(link, channel)).propagate(np.tile(sent, 2))
+
+    graph, counter = gr.top_block(), _Counter()
+    first, second = demodulator(link), detector(link)
+    source = _core.make_sample_loop(heard[:, : sent.shape[1]], (_SEQUENCES + frames) * link.frame_samples)
+    connect_ports(graph, link.rx_antennas, source, first)
+    graph.msg_connect(first, "frames", second, "frames")
+    graph.msg_connect(second, "detections", counter, "detections")
+    graph.run()
+    times, name = counter.times[_SEQUENCES:], f"receiver, {describe(link)}, {channel.snr:g} dB"
+    speed = (len(times) - 1) * link.frame_duration_s / (times[-1] - times[0])
+    yield Measurement(f"{name}, as blocks", speed, "x real time")
+    errors = 1 - float(np.mean(counter.decoded)) / link.layer_count
+    yield Measurement(f"{name}, as blocks, failed blocks", 100 * errors, "%")
