@@ -2,7 +2,7 @@
 PYTHON ?= /usr/bin/python3
 PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
 	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev python3-dev python3-venv \
-	python3-numpy python3-scipy python3-zmq python3-click python3-rich \
+	libssl-dev zlib1g-dev python3-numpy python3-scipy python3-zmq python3-click python3-rich \
 	python3-matplotlib python3-pyqt5 gir1.2-gtk-3.0
 TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3
 BIN := .venv/bin

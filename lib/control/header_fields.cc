@@ -13,7 +13,9 @@ public:
     {
         const auto coded = static_cast<unsigned>(static_cast<int>(value) - lowest);
         for (int place = width - 1; place >= 0; --place, ++count_) {
-            bytes.resize(count_ / 8 + 1);
+            if (count_ % 8 == 0) {
+                bytes.push_back(0);
+            }
             bytes.back() |= (coded >> place & 1U) << (7 - count_ % 8);
         }
     }
@@ -138,6 +140,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
 std::vector<uint8_t> pack_header(const Grant& grant, int data_elements)
 {
     BitWriter writer;
+    writer.bytes.reserve(128);
     int version = kHeaderVersion;
     transfer(writer, version, grant, data_elements);
     return writer.bytes;

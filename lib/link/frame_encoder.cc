@@ -53,6 +53,6 @@ void FrameEncoder::encode(Grant grant, EncodedFrame& frame)
     frame.grant = std::move(grant);
 }
 
-void check_grant(const ResourceMap& map, Grant grant) { prepare(map, grant); }
+void check_grant(const ResourceMap& map, Grant& grant) { prepare(map, grant); }
 
 } // namespace gr::mimo_harq

@@ -22,7 +22,7 @@ private:
     AllocationEncoder allocation_;
 };
 
-/// The checks of FrameEncoder::encode alone.
-void check_grant(const ResourceMap& map, Grant grant);
+/// The checks of FrameEncoder::encode alone. They leave the grant complete.
+void check_grant(const ResourceMap& map, Grant& grant);
 
 } // namespace gr::mimo_harq

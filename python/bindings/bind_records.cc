@@ -12,7 +12,22 @@
 namespace gr::mimo_harq {
 namespace {
 
-unsigned bit_set(const py::handle& indices, const char* name, int limit)
+/// An attribute's name, interned once: making it anew would cost more than the look-up.
+class Attribute {
+public:
+    explicit Attribute(const char* name) : name_(PyUnicode_InternFromString(name)) {}
+
+    template <class Value = py::object>
+    Value of(const py::handle& source) const
+    {
+        return py::getattr(source, name_).cast<Value>();
+    }
+
+private:
+    py::handle name_;
+};
+
+unsigned bit_set(const py::tuple& indices, const char* name, int limit)
 {
     unsigned set = 0;
     for (const py::handle item : indices) {
@@ -23,26 +38,33 @@ unsigned bit_set(const py::handle& indices, const char* name, int limit)
     return set;
 }
 
+void read_block(const py::handle& block, Allocation& allocation)
+{
+    static const Attribute payload("payload"), user("user"), process("process"), sequence("sequence"), code("code");
+    const auto bytes = payload.of<py::bytes>(block);
+    allocation.payload.assign(bytes_of(bytes).begin(), bytes_of(bytes).end());
+    allocation.payload_bytes = static_cast<int>(allocation.payload.size());
+    allocation.user = user.of<int>(block);
+    allocation.process = process.of<int>(block);
+    allocation.sequence = sequence.of<int>(block);
+    allocation.code = static_cast<Code>(code.of<uint8_t>(block));
+}
+
 Allocation to_allocation(const py::handle& source)
 {
-    const py::object block = source.attr("block");
-    const auto payload = block.attr("payload").cast<py::bytes>();
-    const auto power_db = source.attr("power_db").cast<double>();
+    static const Attribute block("block"), power("power_db"), bits("bits_per_symbol"), start("buffer_start"),
+        layers("layers"), first("first_element"), elements("elements"), bundled("bundled");
+    const auto power_db = power.of<double>(source);
     require(std::abs(power_db) < 1000, "an allocation's power_db must be -25 to 6.75");
+
     Allocation allocation;
-    allocation.user = block.attr("user").cast<int>();
-    allocation.process = block.attr("process").cast<int>();
-    allocation.sequence = block.attr("sequence").cast<int>();
-    allocation.payload.assign(bytes_of(payload).begin(), bytes_of(payload).end());
-    allocation.payload_bytes = static_cast<int>(allocation.payload.size());
-    allocation.bits_per_symbol = source.attr("bits_per_symbol").cast<int>();
-    allocation.buffer_start = source.attr("buffer_start").cast<int>();
+    read_block(block.of(source), allocation);
+    allocation.bits_per_symbol = bits.of<int>(source);
+    allocation.buffer_start = start.of<int>(source);
     allocation.power_steps = static_cast<int>(std::lround(power_db * kPowerStepsPerDb));
-    allocation.layers = bit_set(source.attr("layers"), "a layer", kMaxLayers);
-    allocation.elements = {source.attr("first_element").cast<int>(),
-                           source.attr("elements").cast<int>()};
-    allocation.code = static_cast<Code>(block.attr("code").cast<uint8_t>());
-    allocation.bundled = source.attr("bundled").cast<bool>();
+    allocation.layers = bit_set(layers.of(source), "a layer", kMaxLayers);
+    allocation.elements = {first.of<int>(source), elements.of<int>(source)};
+    allocation.bundled = bundled.of<bool>(source);
     return allocation;
 }
 
@@ -102,22 +124,27 @@ void bind_settings(py::module_& module)
 
 Grant to_grant(const py::handle& source)
 {
+    static const Attribute frame("frame"), epoch("epoch"), reception("reception"), requests("requests"),
+        diagonal("diagonal"), cell("cell"), layers("layers"), antennas("antennas"), precoder("precoder"),
+        allocations("allocations");
     Grant grant;
-    grant.frame = static_cast<uint16_t>(source.attr("frame").cast<uint64_t>());
-    grant.epoch = source.attr("epoch").cast<uint16_t>();
-    grant.reception = static_cast<Reception>(source.attr("reception").cast<uint8_t>());
-    grant.requests = source.attr("requests").cast<unsigned>();
-    grant.diagonal = source.attr("diagonal").cast<bool>();
-    grant.cell = source.attr("cell").cast<int>();
-    grant.layers = source.attr("layers").cast<int>();
+    grant.frame = static_cast<uint16_t>(frame.of<uint64_t>(source));
+    grant.epoch = epoch.of<uint16_t>(source);
+    grant.reception = static_cast<Reception>(reception.of<uint8_t>(source));
+    grant.requests = requests.of<unsigned>(source);
+    grant.diagonal = diagonal.of<bool>(source);
+    grant.cell = cell.of<int>(source);
+    grant.layers = layers.of<int>(source);
     require_range("the number of layers", grant.layers, 1, kMaxLayers);
-    grant.antennas = bit_set(source.attr("antennas"), "an antenna", kMaxAntennas);
-    if (const py::object precoder = source.attr("precoder"); !precoder.is_none()) {
-        grant.precoder = flatten(precoder.cast<Array<Sample>>());
+    grant.antennas = bit_set(antennas.of(source), "an antenna", kMaxAntennas);
+    if (const py::object weights = precoder.of(source); !weights.is_none()) {
+        grant.precoder = flatten(weights.cast<Array<Sample>>());
     } else if (grant.antennas == 0) {
         grant.antennas = (1U << grant.layers) - 1;
     }
-    for (const py::handle allocation : source.attr("allocations")) {
+    const py::list list = allocations.of(source);
+    grant.allocations.reserve(list.size());
+    for (const py::handle allocation : list) {
         grant.allocations.push_back(to_allocation(allocation));
     }
     return grant;
@@ -137,13 +164,7 @@ void bind_records(py::module_& module)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
         .def_readonly("post_sinr_db", &Detection::post_sinr_db)
-        .def_property_readonly("sounding",
-                               [](const Detection& detection) {
-                                   const Sounding& own = detection.sounding;
-                                   return Array<Sample>(
-                                       {own.bands, own.rx_antennas, own.tx_antennas},
-                                       own.gains.data());
-                               })
+        .def_property_readonly("sounding", [](const Detection& detection) { return to_array(detection.sounding); })
         .def_property_readonly("combined_sinr",
                                [](const Detection& detection) {
                                    std::vector<float> sinr(detection.outcomes.size());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/grant.h"
+#include "ofdm/sounding.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -26,11 +27,19 @@ inline py::bytes to_bytes(std::span<const uint8_t> bytes)
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
+inline Array<Sample> to_array(const Sounding& sounding)
+{
+    return Array<Sample>({sounding.bands, sounding.rx_antennas, sounding.tx_antennas},
+                         sounding.gains.data());
+}
+
 /// From the Python record of the same name.
 Grant to_grant(const py::handle& grant);
 
 void bind_coding(py::module_& module);
 void bind_detection(py::module_& module);
+void bind_delivery(py::module_& module);
+void bind_feedback(py::module_& module);
 void bind_records(py::module_& module);
 void bind_signal_path(py::module_& module);
 void bind_space_time(py::module_& module);

@@ -14,6 +14,8 @@ PYBIND11_MODULE(_core, module)
     bind_coding(module);
     bind_detection(module);
     bind_records(module);
+    bind_delivery(module);
+    bind_feedback(module);
     bind_signal_path(module);
     bind_space_time(module);
     bind_simulation(module);

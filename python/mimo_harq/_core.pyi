@@ -1,10 +1,10 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .records import Grant
+from .records import Grant, Report
 
 _Bits = NDArray[np.uint8]
 _Samples = NDArray[np.complex64]
@@ -117,6 +117,53 @@ class Detection:
     late_blocks: dict[int, bytes]
     guesses: list[bytes]
     outcomes: list[tuple[int, int, int, bool, bytes]]
+
+# Delivery and feedback
+MAX_PDU_BYTES: int
+
+class DeliveryStatus:
+    next_offset: int
+    held: list[tuple[int, int]]
+    more_held: bool
+    def __init__(self, next_offset: int, held: Sequence[tuple[int, int]], more: bool) -> None: ...
+
+class DeliverySender:
+    idle: bool
+    finished: bool
+    confirmed_bytes: int
+    sent_offset: int
+    sha256: str
+    def __init__(self, pull: Callable[[], bytes | None], acknowledged: bool) -> None: ...
+    def backlog_bytes(self) -> int: ...
+    def take(self, process: int, size: int) -> bytes: ...
+    def release(self, process: int, last_frame: int) -> None: ...
+    def observe(self, status: DeliveryStatus | None, frame: int) -> None: ...
+
+class DeliveryReceiver:
+    passed_offset: int
+    sha256: str
+    delivered_bytes: int
+    lost_pdus: int
+    damaged_blocks: int
+    ended: bool
+    intact: bool
+    def accept(self, block: bytes) -> list[bytes]: ...
+    def status(self) -> DeliveryStatus | None: ...
+
+class Reporter:
+    delivery: DeliveryReceiver
+    restarts: int
+    snr_db: float | None
+    def __init__(self, user: int, session: int, settings: Sequence[int]) -> None: ...
+    def report(self, detection: Detection) -> tuple[list[bytes], bytes]: ...
+    def counts(self) -> tuple[list[int], int, list[tuple[int, int, int, int]]]: ...
+
+def pack_feedback(
+    kind: int, user: int, session: int, serial: int, report: Report | None, settings: Sequence[int]
+) -> bytes: ...
+def unpack_feedback(data: bytes, report_type: type[Report]) -> tuple[Any, ...]: ...
+def cqi_of(sinr_db: float) -> int: ...
+def sinr_db_of(cqi: int) -> float: ...
 
 # The signal path
 class ResourceMap:

@@ -134,16 +134,6 @@ class Grant:
     """Set by the link. A new epoch tells the receiver that the transmitter has started afresh."""
 
 
-@dataclass(slots=True, frozen=True)
-class DeliveryStatus:
-    """Which bytes of the delivery stream a receiver has. Offsets are modulo 2^24."""
-
-    next_offset: int
-    held: tuple[tuple[int, int], ...] = ()
-    """The first ranges, as (start, end), that it holds beyond `next_offset`."""
-    more_held: bool = False
-
-
 @dataclass(slots=True)
 class Report:
     """What a receiver made of one frame."""
@@ -155,7 +145,8 @@ class Report:
     """By HARQ process: True for ACK."""
     post_sinr_db: tuple[float, ...] = ()
     """Of each layer after detection, were all sent at equal power and the earlier ones decoded."""
-    delivery: DeliveryStatus | None = None
+    delivery: _core.DeliveryStatus | None = None
+    """Which bytes the receiver has. It is for the link, not for schemes."""
     layer_order: tuple[int, ...] = ()
     """On request: the best order of decoding, for which `post_sinr_db` then holds."""
     linear_sinr_db: tuple[float, ...] = ()

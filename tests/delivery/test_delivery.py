@@ -2,8 +2,7 @@
 import random
 
 import pytest
-from gnuradio.mimo_harq.delivery import wire
-from gnuradio.mimo_harq.delivery.receiver import DeliveryReceiver
+from gnuradio.mimo_harq._core import DeliveryReceiver
 from gnuradio.mimo_harq.delivery.sender import DeliverySender
 from gnuradio.mimo_harq.delivery.sources import IteratorSource, PduQueue, generated_pdus
 from hypothesis import given
@@ -65,8 +64,8 @@ def test_a_lost_block_costs_only_the_pdus_in_it():
 def test_offsets_and_serial_numbers_wrap():
     rng = random.Random(0)
     pdus = [rng.randbytes(500) for _ in range(36000)]
-    assert sum(map(len, pdus)) > wire.OFFSET_MODULUS
-    assert len(pdus) > wire.SERIAL_MODULUS
+    assert sum(map(len, pdus)) > 1 << 24
+    assert len(pdus) > 1 << 15
     delivered, _, receiver = carry(pdus, True, rng, 0.2, block_sizes=[9000])
     assert delivered == pdus
     assert receiver.lost_pdus == 0
@@ -77,7 +76,7 @@ def test_the_sender_stops_at_its_window():
     while sender.backlog_bytes():
         taken += len(sender.take(0, 60000))
         sender.release(0, 0)
-    assert wire.WINDOW_BYTES <= taken < wire.WINDOW_BYTES + 200_000
+    assert 0 <= taken - (4 << 20) < 200_000
 
 
 def test_a_block_that_fooled_the_decoder_delivers_nothing():

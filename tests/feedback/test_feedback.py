@@ -8,7 +8,7 @@ import pytest
 from gnuradio.mimo_harq import ChannelConfig, Report
 from gnuradio.mimo_harq.feedback import wire
 from gnuradio.mimo_harq.feedback.faults import FeedbackFaults
-from gnuradio.mimo_harq.records import DeliveryStatus
+from gnuradio.mimo_harq._core import DeliveryStatus
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -45,7 +45,7 @@ def test_another_version_is_named():
 @given(st.integers(3, 40), st.binary(max_size=60))
 def test_nonsense_under_a_valid_crc_raises_only_value_error(kept, rest):
     with contextlib.suppress(ValueError):
-        assert wire.unpack(sealed(wire.pack(MESSAGE)[:kept] + rest)).kind in wire.Kind
+        assert wire.unpack(sealed(wire.pack(MESSAGE)[:kept] + rest)).kind in list(wire.Kind)
 
 
 def test_faults_happen_at_their_rates():

@@ -245,7 +245,11 @@ class LinkConfig:
 
     def data_elements(self, layers: int) -> int:
         """Resource elements left for data on each layer, in a frame of that many layers."""
-        return self._resources.data_elements(layers)
+        return self._data_elements.get(layers) or self._resources.data_elements(layers)
+
+    @cached_property
+    def _data_elements(self) -> dict[int, int]:
+        return {n: self._resources.data_elements(n) for n in range(1, self.layer_count + 1)}
 
     @cached_property
     def _resources(self) -> _core.ResourceMap:
@@ -259,6 +263,21 @@ class LinkConfig:
         for name in _FIXED_WHILE_RUNNING:
             if getattr(self, name) != getattr(other, name):
                 raise ValueError(f"{name} cannot change while the link runs")
+
+    def _shared_settings(self) -> dict[str, int]:
+        """What both ends must have alike, in the order in which feedback carries it."""
+        frame = self._frame_format()
+        return {
+            "transmit antennas": self.tx_antennas,
+            "rate": round(self.rate),
+            "fft_size": frame.fft_size,
+            "cyclic_prefix": frame.cyclic_prefix,
+            "symbols": self.symbols,
+            "pilot_spacing": self.pilot_spacing,
+            "pilot_symbols": self.pilot_symbols,
+            "header_elements": frame.header_elements,
+            "guard": self.guard,
+        }
 
     def _frame_format(self) -> _core.FrameFormat:
         fft_size = self.fft_size or min(

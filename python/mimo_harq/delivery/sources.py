@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import BinaryIO, Protocol
 
-from .wire import MAX_PDU_BYTES
+from .._core import MAX_PDU_BYTES
 
 STREAM_PDU_BYTES = 4096
 """A byte stream travels in PDUs of at most this size."""

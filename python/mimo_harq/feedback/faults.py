@@ -3,12 +3,15 @@
 
 import random
 
+from .. import _core
 from ..config.channel import ChannelConfig
 from . import wire
 
+_INFORMATION_STEPS = 100
+
 
 class FeedbackFaults:
-    """Loses reports, adds noise to their SINRs, and flips their ACK/NACK and CQI bits."""
+    """Loses reports, adds noise to SINRs, and flips bits of ACK/NACK, CQI and information."""
 
     def __init__(self, channel: ChannelConfig) -> None:
         self._sinr_noise_db = channel.sinr_noise
@@ -29,11 +32,16 @@ class FeedbackFaults:
             return data
         report.acks = {process: ack != self._errors(1) for process, ack in report.acks.items()}
         report.post_sinr_db = tuple(
-            wire.sinr_db_of(
-                wire.cqi_of(self._random.gauss(sinr_db, self._sinr_noise_db)) ^ self._errors(8)
+            _core.sinr_db_of(
+                _core.cqi_of(self._random.gauss(sinr_db, self._sinr_noise_db)) ^ self._errors(8)
             )
             for sinr_db in report.post_sinr_db
         )
+        report.late_acks = tuple(each for each in report.late_acks if not self._errors(1))
+        report.information = {
+            process: (round(held * _INFORMATION_STEPS) ^ self._errors(8)) / _INFORMATION_STEPS
+            for process, held in report.information.items()
+        }
         return wire.pack(message)
 
     def _errors(self, bits: int) -> int:

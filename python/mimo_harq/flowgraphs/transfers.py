@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._core import DeliveryReceiver
 from ..blocks.harq_receiver import ReceiveControl
 from ..blocks.harq_transmitter import new_epoch, transmit_control
 from ..blocks.paced_control import PacedControl
@@ -17,7 +18,6 @@ from ..blocks.transmit_control import REPORT_TIMEOUT_S, TransmitControl
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
-from ..delivery.receiver import DeliveryReceiver
 from ..delivery.sources import PduSource
 from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult

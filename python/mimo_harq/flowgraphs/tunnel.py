@@ -10,9 +10,9 @@ from contextlib import suppress
 
 import zmq
 
+from .._core import MAX_PDU_BYTES
 from ..blocks.feedback import open_socket
 from ..delivery.sources import PduQueue
-from ..delivery.wire import MAX_PDU_BYTES
 from .payload import Output
 
 RETURN_ADDRESS = "tcp://127.0.0.1:5604"

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "feedback/reporter.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+constexpr uint32_t kMessagesPerSettings = 64;
+
+void answer_requests(const Detection& detection, Report& report)
+{
+    report.layer_order.assign(detection.layer_order.begin(), detection.layer_order.end());
+    report.linear_sinr_db = detection.linear_sinr_db;
+    report.alone_sinr_db = detection.alone_sinr_db;
+    const Sounding& sounding = detection.sounding;
+    if ((detection.requests & kChannelSums) != 0) {
+        report.channel_sums.resize(sounding.tx_antennas);
+        for (std::size_t i = 0; i < sounding.gains.size(); ++i) {
+            report.channel_sums[i % sounding.tx_antennas] +=
+                std::sqrt(std::norm(sounding.gains[i])) / static_cast<float>(sounding.bands);
+        }
+    }
+    if ((detection.requests & kChannelMatrices) != 0) {
+        report.channel = sounding;
+    }
+}
+
+} // namespace
+
+Reporter::Reporter(uint8_t user, uint32_t session, std::vector<uint32_t> settings)
+    : user_(user), session_(session), settings_(std::move(settings))
+{
+}
+
+Bytes Reporter::process(const Detection& detection, std::vector<Bytes>& pdus)
+{
+    Feedback message{FeedbackKind::Silence, user_, session_, ++serial_, {}, {}};
+    if (detection.heard) {
+        message.kind = FeedbackKind::Report;
+        message.report = report_on(detection, pdus);
+    } else {
+        ++counts.missed_frames;
+    }
+    if (serial_ % kMessagesPerSettings == 1) {
+        message.settings = settings_;
+    }
+    return pack_feedback(message);
+}
+
+Report Reporter::report_on(const Detection& detection, std::vector<Bytes>& pdus)
+{
+    enter_epoch(detection.epoch);
+    snr_db = detection.snr_db;
+    ++counts.frames.at(detection.post_sinr_db.size() - 1);
+
+    Report report;
+    report.frame = detection.frame;
+    report.epoch = detection.epoch;
+    report.post_sinr_db = detection.post_sinr_db;
+    answer_requests(detection, report);
+    for (const Outcome& outcome : detection.outcomes) {
+        report.acks.emplace_back(outcome.process, outcome.ack);
+        count(outcome);
+        if (!outcome.payload.empty()) {
+            delivery->accept(outcome.payload, pdus);
+        }
+        if (outcome.information > 0) {
+            report.information.emplace_back(outcome.process, outcome.information);
+        }
+    }
+    for (const LateBlock& block : detection.late_blocks) {
+        report.late_acks.push_back(block.process);
+        latest_.at(block.process).decoded = true;
+        delivery->accept(block.payload, pdus);
+    }
+    report.delivery = delivery->status();
+    return report;
+}
+
+void Reporter::enter_epoch(uint16_t epoch)
+{
+    if (epoch_.value_or(epoch) != epoch) {
+        ++restarts;
+        delivery = std::make_shared<DeliveryReceiver>();
+        latest_ = {};
+    }
+    epoch_ = epoch;
+}
+
+void Reporter::count(const Outcome& outcome)
+{
+    Counts::Stream& stream = counts.streams.at(outcome.first_layer);
+    Latest& latest = latest_.at(outcome.process);
+    if (outcome.sequence == latest.sequence) {
+        ++stream.retransmissions;
+    } else {
+        ++stream.first_tries;
+        stream.first_errors += outcome.ack ? 0 : 1;
+        stream.dropped += latest.decoded ? 0 : 1;
+    }
+    latest = {outcome.sequence, outcome.ack};
+}
+
+} // namespace gr::mimo_harq
