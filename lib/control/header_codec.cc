@@ -13,6 +13,13 @@ namespace {
 /// With the CRC, each is a turbo block size.
 constexpr std::array kHeaderBytes = {14, 17, 21, 27, 35, 49, 69, 101};
 constexpr int kIterations = 8;
+/// Above it, the header would not outlast any data.
+constexpr double kHighestRate = 0.85;
+
+double code_rate(int bytes, int elements)
+{
+    return 8.0 * (bytes + kCrcBytes) / (2 * (elements - kHeaderSizeElements));
+}
 
 Sample size_symbol(unsigned size_index, unsigned element)
 {
@@ -26,12 +33,21 @@ Sample size_symbol(unsigned size_index, unsigned element)
 
 } // namespace
 
+std::map<int, double> header_code_rates(int elements)
+{
+    std::map<int, double> rates;
+    for (const int size : kHeaderBytes) {
+        if (code_rate(size, elements) <= kHighestRate) {
+            rates[size] = code_rate(size, elements);
+        }
+    }
+    return rates;
+}
+
 void require_header_room(std::size_t bytes, int elements)
 {
     const auto* size = std::ranges::lower_bound(kHeaderBytes, static_cast<int>(bytes));
-    // Above rate 0.85 the header would not outlast any data.
-    require(size != kHeaderBytes.end() &&
-                8 * (*size + kCrcBytes) <= 0.85 * 2 * (elements - kHeaderSizeElements),
+    require(size != kHeaderBytes.end() && code_rate(*size, elements) <= kHighestRate,
             "the grant does not fit the header: use fewer allocations or more header_elements");
 }
 

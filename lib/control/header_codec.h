@@ -3,6 +3,7 @@
 
 #include "coding/transport_codec.h"
 
+#include <map>
 #include <optional>
 
 namespace gr::mimo_harq {
@@ -28,6 +29,9 @@ private:
     TransportDecoder decoder_;
     SoftBuffer soft_;
 };
+
+/// The sizes in bytes that a header of `elements` can have, each with its code rate.
+std::map<int, double> header_code_rates(int elements);
 
 /// Throws if `bytes` are too many for a header of `elements`.
 void require_header_room(std::size_t bytes, int elements);

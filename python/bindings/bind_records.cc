@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "channel/named_channels.h"
+#include "control/header_codec.h"
 #include "link/frame_detector.h"
 #include "support/require.h"
 
@@ -153,6 +154,7 @@ Grant to_grant(const py::handle& source)
 void bind_records(py::module_& module)
 {
     bind_settings(module);
+    module.def("header_code_rates", header_code_rates);
     module.def("channel_names", channel_names);
 
     py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")

@@ -82,6 +82,7 @@ class DetectorSettings:
     keep_guesses: bool
     soft_store_bytes: int
 
+def header_code_rates(elements: int) -> dict[int, float]: ...
 def channel_names() -> list[str]: ...
 
 class ChannelSpec:

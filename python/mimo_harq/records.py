@@ -3,11 +3,15 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+
+code_blocks = lru_cache(1024)(_core.code_blocks)
+"""For a payload size: how many code blocks it makes, and the bits of the largest."""
 
 
 class Reception(IntEnum):
@@ -87,7 +91,7 @@ class TransportBlock:
     @property
     def fresh_start(self) -> int:
         """The `buffer_start` that gives incremental redundancy: the first bit not yet heard."""
-        return self.heard_bits % (3 * (_core.code_blocks(len(self.payload))[1] + 4))
+        return self.heard_bits % (3 * (code_blocks(len(self.payload))[1] + 4))
 
 
 @dataclass(slots=True, eq=False)

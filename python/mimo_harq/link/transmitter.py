@@ -58,8 +58,8 @@ class LinkTransmitter:
     @property
     def finished(self) -> bool:
         if self.frame_limit is not None:
-            unanswered = max(len(user.in_flight) for user in self.users)
-            return self._next_frame - unanswered >= self.frame_limit
+            surplus = self._next_frame - self.frame_limit
+            return surplus >= 0 and all(len(user.in_flight) <= surplus for user in self.users)
         return all(user.delivery.finished for user in self.users)
 
     @property
@@ -122,9 +122,10 @@ class LinkTransmitter:
             self.config = config
             for user in self.users:
                 user.change_scheme(config)
-        busy = self._must_send or any(user.busy for user in self.users)
-        self._must_send = False
-        if self.finished or not busy:
+        busy, self._must_send = self._must_send, False
+        for user in self.users:
+            busy = busy or user.busy
+        if not busy or self.finished:
             return None
         # A frame with no data still goes out: its samples push the one before through the
         # channel, and its report brings the receiver's status.
@@ -141,7 +142,7 @@ class LinkTransmitter:
             observe(grant)
         for user in self.users:
             # A receiver that has all its data may have gone.
-            if user.delivery.finished and self.frame_limit is None:
+            if self.frame_limit is None and user.delivery.finished:
                 user.in_flight.clear()
             else:
                 user.expect_report(grant, user is served)

@@ -43,7 +43,7 @@ class UserLink:
 
     @property
     def busy(self) -> bool:
-        return bool(self.delivery.backlog_bytes()) or not self.delivery.idle
+        return not self.delivery.idle or self.delivery.backlog_bytes() > 0
 
     @property
     def most_processes(self) -> int:
@@ -69,15 +69,16 @@ class UserLink:
         self._harq.frame = frame
 
     def plan(self) -> Grant:
-        grant = self.scheme.plan()
+        grant, streams = self.scheme.plan(), self._statistics.streams
+        elements = self._config.data_elements(grant.layers)
         for allocation in grant.allocations:
-            stream = self._statistics.streams[allocation.layers[0]]
+            stream = streams[allocation.layers[0]]
             if allocation.block.transmissions:
                 stream.retransmissions += not allocation.continued
-            else:
-                coded_bits = self._symbols(grant, allocation) * allocation.bits_per_symbol
-                code_rate = round(8 * len(allocation.block.payload) / coded_bits, 2)
-                stream.mcs_use[allocation.bits_per_symbol, code_rate] += not allocation.unfinished
+            elif not allocation.unfinished:
+                bits = allocation.bits_per_symbol
+                percent = 800 * len(allocation.block.payload) / (bits * _symbols(allocation, elements))
+                stream.mcs_use[bits, int(percent + 0.5) / 100] += 1
             self._harq._sent(allocation)
         return grant
 
@@ -113,26 +114,29 @@ class UserLink:
             self._resolve(self.in_flight.popleft(), None, known=missed)
 
     def _resolve(self, grant: Grant, report: Report | None, known: bool) -> None:
-        ack = None
+        ack, harq, streams = None, self._harq, self._statistics.streams
+        elements = self._config.data_elements(grant.layers)
         for allocation in grant.allocations:
+            block = allocation.block
             if report and (ack is None or not allocation.bundled):
-                ack = report.acks[allocation.block.process]
-            if allocation.block.done or (
-                allocation.unfinished and not (ack and self._harq.early_ack)
-            ):
+                ack = report.acks[block.process]
+            if block.done or (allocation.unfinished and not (ack and harq.early_ack)):
                 continue
-            stream = self._statistics.streams[allocation.layers[0]]
-            if allocation.block.transmissions == 1 and known:
+            stream = streams[allocation.layers[0]]
+            if block.transmissions == 1 and known:
                 stream.first_tries += 1
                 stream.first_errors += not ack
-            stream.dropped += self._harq._resolve(allocation, ack, self._symbols(grant, allocation))
+            stream.dropped += harq._resolve(allocation, ack, 0 if ack else _symbols(allocation, elements))
 
-    def _symbols(self, grant: Grant, allocation: Allocation) -> int:
-        rest = self._config.data_elements(grant.layers) - allocation.first_element
-        return (allocation.elements or rest) * len(allocation.layers)
+
+def _symbols(allocation: Allocation, layer_elements: int) -> int:
+    return (allocation.elements or layer_elements - allocation.first_element) * len(allocation.layers)
 
 
 def _answers(report: Report, grant: Grant) -> bool:
     """Schemes may rely on a report having an entry for each layer and process of its grant."""
-    processes = {allocation.block.process for allocation in grant.allocations}
-    return len(report.post_sinr_db) == grant.layers and report.acks.keys() == processes
+    acks = report.acks
+    for allocation in grant.allocations:
+        if allocation.block.process not in acks:
+            return False
+    return len(acks) == len(grant.allocations) and len(report.post_sinr_db) == grant.layers

@@ -2,26 +2,26 @@
 """The scheme to run: bold first tries, small top-ups, and a receiver that goes back."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
-from operator import attrgetter
 
 from .. import _core
 from ..config.link import LinkConfig
-from ..records import Allocation, Grant, Reception, Report, TransportBlock
+from ..records import Allocation, Grant, Reception, Report, TransportBlock, code_blocks
+from .adaptation import clamp
 from .antenna_selection import AntennaSelector
 from .base import Scheme
 from .closed_loop import ClosedLoop
-from .information import HeaderBudget, Ladder
+from .header_budget import HeaderBudget
+from .ladder import Ladder, Rung
+from .mcs import mcs_table
 from .prediction import SinrPredictor
 from .processes import HarqProcesses
 
 _ROUNDS_IN_STORE = 4
 """Processes for each layer, in round trips."""
 _LONGEST_WAIT_ROUNDS = 3
-_LEAST_TOP_UP = 0.04
+_LEAST_TOP_UPS = [0.04 * 2 ** min(repeats, 5) for repeats in range(128)]
 """Of the payload. It doubles with each repeat, in case the reports mislead."""
 _UNKNOWN_LACK = 0.15
 _LEAST_NEW_SHARE = 0.1
@@ -35,7 +35,6 @@ class _Open:
     """A block that has not been acknowledged. Information is counted per payload bit."""
 
     block: TransportBlock
-    age: int
     needed: float
     steerable: tuple[bool, bool]
     """Whether a higher SINR, and a lower, would have changed its MCS."""
@@ -45,6 +44,18 @@ class _Open:
     ahead: list[TransportBlock] = field(default_factory=list)
     """The blocks that must be cancelled before it has what `held` promises."""
 
+    def is_blocked(self) -> bool:
+        ahead = self.ahead
+        while ahead and ahead[-1].done:
+            ahead.pop()
+        return bool(ahead)
+
+
+def _needed(rung: Rung, symbols: int) -> float:
+    """The mutual information, for each payload bit, with which a block passes half the time."""
+    carried = _core.mutual_information(rung.mcs.bits_per_symbol, 10 ** (rung.required_db / 10))
+    return carried * symbols / (8 * rung.payload_bytes)
+
 
 class Auto(Scheme):
     """Top-ups come first in a frame, oldest first, so no block ever waits for a younger one."""
@@ -53,12 +64,14 @@ class Auto(Scheme):
         super().__init__(config, harq)
         layers = config.layer_count
         self._entity = harq.new_entity(layers * _ROUNDS_IN_STORE, at_most=True)
-        self._ladder, self._header = Ladder(config), HeaderBudget(config)
+        self._ladder = Ladder(mcs_table(config), config.data_elements(layers), 0.5)
+        self._needed = [_needed(rung, config.data_elements(layers)) for rung in self._ladder.rungs]
+        self._header = HeaderBudget(config)
         self._predictor, self._selector = SinrPredictor(layers), AntennaSelector(config)
         self._closed_loop = ClosedLoop(layers, config.tx_antennas, config.max_report_age)
         self._precoding = config.precoding and config.tx_antennas > 1
         self._open: dict[int, _Open] = {}
-        self._ages = count()
+        """By process, oldest first."""
         self._offsets_db = {False: config.sinr_offset, True: config.sinr_offset}
         """Of the outer loop, by whether the frame is precoded."""
         self._margin = 1.0
@@ -66,6 +79,7 @@ class Auto(Scheme):
         bold = config.max_retransmissions > 1
         self._shortfall = config.shortfall if bold else config.target_error
         self._round_trip = config.feedback_delay
+        self._patience_rounds = 0 if config.without == "waiting" else _LONGEST_WAIT_ROUNDS
         self._latest_db: Sequence[float] = self._predictor.sinr_db
 
     def plan(self) -> Grant:
@@ -90,25 +104,23 @@ class Auto(Scheme):
             sinrs_db = [10 * math.log10(gain / grant.layers + 1e-3) for gain in modes.gains]
             return grant, sinrs_db, closed.header_snr_db
         grant.antennas = self._selector.antennas
-        grant.requests |= self._selector.request
+        if self._selector.request:
+            grant.requests |= self._selector.request
         predictor = self._predictor
-        sinrs_db = list(
-            self._latest_db if self.config.without == "prediction" else predictor.sinr_db
-        )
-        return grant, sinrs_db, sinrs_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db
+        expected_db = self._latest_db if self.config.without == "prediction" else predictor.sinr_db
+        return grant, expected_db, expected_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db
 
     def _add_top_ups(
         self, grant: Grant, sinrs_db: Sequence[float], elements: int
     ) -> tuple[int, int]:
         """Returns the layer and the element at which new data can start."""
         layer = first = 0
-        failed = sorted((self._open[b.process] for b in self._entity.failed), key=attrgetter("age"))
-        for own in failed:
+        for own, lack in self._lacking():
             if layer == grant.layers:
                 break
-            if not (lack := self._lack(own)):
-                continue
-            bits_per_symbol, carried = self._ladder.top_up(sinrs_db[layer])
+            sinr_db = sinrs_db[layer]
+            bits_per_symbol = self._ladder.rungs[self._ladder.affordable(sinr_db)].mcs.bits_per_symbol
+            carried = _core.mutual_information(bits_per_symbol, 10 ** (sinr_db / 10))
             size = math.ceil(lack * 8 * len(own.block.payload) / carried)
             rest = elements - first
             fills = size > rest - _LEAST_NEW_SHARE * elements or self.config.without == "top-ups"
@@ -126,23 +138,28 @@ class Auto(Scheme):
             layer, first = (layer, first + size) if first + size < elements else (layer + 1, 0)
         return layer, first
 
-    def _lack(self, own: _Open) -> float:
-        """Zero if it only has to wait for the blocks ahead of it."""
-        least = math.ldexp(_LEAST_TOP_UP, min(own.block.transmissions - 1, 5))
-        if own.held is None:
-            return max(_UNKNOWN_LACK, least)
-        lack = own.needed * self._margin - own.held
-        own.ahead = [block for block in own.ahead if not block.done]
-        patient = self.harq.frame - own.block.last_frame < _LONGEST_WAIT_ROUNDS * self._round_trip
-        if own.ahead and own.held >= own.needed and patient and self.config.without != "waiting":
-            return 0
-        return max(lack, least)
+    def _lacking(self) -> list[tuple[_Open, float]]:
+        """The failed blocks, oldest first, but for those that only wait for the blocks ahead."""
+        failed, lacking = set(self._entity.failed), []
+        patient_since = self.harq.frame - self._patience_rounds * self._round_trip
+        for own in self._open.values():
+            if (block := own.block) not in failed:
+                continue
+            if (held := own.held) is None:
+                lack = _UNKNOWN_LACK
+            elif held >= own.needed and block.last_frame > patient_since and own.is_blocked():
+                continue
+            else:
+                lack = own.needed * self._margin - held
+            least = _LEAST_TOP_UPS[block.transmissions - 1]
+            lacking.append((own, lack if lack > least else least))
+        return lacking
 
     def _add_new(self, grant: Grant, layer: int, first: int, size: int, sinr_db: float) -> None:
         rungs = self._ladder.rungs
         if layer < grant.layers - 1 and sinr_db < rungs[0].required_db - 4:
             return
-        index = affordable = max(bisect_right(rungs, (sinr_db,)) - 1, 0)
+        index = affordable = self._ladder.affordable(sinr_db)
         payload_bytes, backlog = rungs[index].mcs.payload_bytes(size), self.harq.backlog_bytes()
         # A short backlog gets the sturdiest MCS that holds it.
         while index and backlog < payload_bytes:
@@ -151,7 +168,8 @@ class Auto(Scheme):
             index, payload_bytes = index - 1, fewer
         if block := self._entity.new_block(payload_bytes):
             steerable = index == affordable < len(rungs) - 1, index > 0
-            own = _Open(block, next(self._ages), rungs[index].needed, steerable)
+            own = _Open(block, self._needed[index], steerable)
+            self._open.pop(block.process, None)
             self._open[block.process] = own
             self._add(
                 grant,
@@ -162,14 +180,12 @@ class Auto(Scheme):
     @staticmethod
     def _add(grant: Grant, own: _Open, allocation: Allocation) -> None:
         first, end = allocation.first_element, allocation.first_element + allocation.elements
-        own.ahead += [
-            each.block
-            for each in grant.allocations
-            if each.first_element < end and first < each.first_element + each.elements
-        ]
-        blocks, bits = _core.code_blocks(len(own.block.payload))
-        own.position += allocation.elements // blocks * allocation.bits_per_symbol
-        own.position %= 3 * (bits + 4)
+        for each in grant.allocations:
+            if each.first_element < end and first < each.first_element + each.elements:
+                own.ahead.append(each.block)
+        blocks, bits = code_blocks(len(own.block.payload))
+        sent_bits = allocation.elements // blocks * allocation.bits_per_symbol
+        own.position = (own.position + sent_bits) % (3 * (bits + 4))
         own.held = None
         grant.allocations.append(allocation)
 
@@ -191,17 +207,14 @@ class Auto(Scheme):
         block, short = own.block, False
         if not report.acks[block.process]:
             own.held = report.information.get(block.process)
-            own.ahead = [each for each in own.ahead if not each.done]
-            short = (own.held or 0) < own.needed or not own.ahead
+            short = (own.held or 0) < own.needed or not own.is_blocked()
             # The first transmission, with the systematic bits, must have been missed.
             if block.transmissions > 1 and (own.held or 0) < own.needed / 3:
                 own.position = 0
         if not self.config.outer_loop:
             return
         if block.transmissions == 2:
-            self._margin = min(
-                max(self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95), 1.4
-            )
+            self._margin = clamp(self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4)
         elif block.transmissions == 1 and own.steerable[short]:
             offset_db = self._offsets_db[precoded] + _STEP_DB * (self._shortfall - short)
-            self._offsets_db[precoded] = min(max(offset_db, -15), 6)
+            self._offsets_db[precoded] = clamp(offset_db, -15, 6)

@@ -19,8 +19,8 @@ class Mcs:
 
     def payload_bytes(self, symbols: int) -> int:
         """The transport block that this many symbols carry."""
-        bits = int(symbols * self.bits_per_symbol * self.code_rate)
-        return max(_core.fitting_payload_bytes(bits), MIN_PAYLOAD_BYTES)
+        size = _core.fitting_payload_bytes(int(symbols * self.bits_per_symbol * self.code_rate))
+        return size if size > MIN_PAYLOAD_BYTES else MIN_PAYLOAD_BYTES
 
 
 # About 1 dB apart where a link spends its time.

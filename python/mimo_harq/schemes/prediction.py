@@ -28,11 +28,12 @@ class SinrPredictor:
         weight = 1 / min(self._count, _MEMORY_FRAMES)
         self._history.append(sinr_db)
         then = self._history[max(len(self._history) - 1 - age_frames, 0)]
-        power = product = 0.0
-        for layer, (new, old) in enumerate(zip(sinr_db, then, strict=True)):
-            mean = self._means[layer] = self._means[layer] + weight * (new - self._means[layer])
-            power += (new - mean) ** 2 + (old - mean) ** 2
-            product += 2 * (new - mean) * (old - mean)
+        means, power, product = self._means, 0.0, 0.0
+        for layer, new in enumerate(sinr_db):
+            mean = means[layer] = means[layer] + weight * (new - means[layer])
+            late, early = new - mean, then[layer] - mean
+            power += late * late + early * early
+            product += 2 * late * early
         self._power += weight * (power - self._power)
         self._product += weight * (product - self._product)
         trust = max(self._product / self._power, 0) if self._power > 1e-9 else 1

@@ -5,8 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
 
-from .. import _core
-from ..records import Allocation, Code, TransportBlock
+from ..records import Allocation, Code, TransportBlock, code_blocks
 
 MAX_PROCESSES = 256
 MIN_PAYLOAD_BYTES = 24
@@ -63,8 +62,8 @@ class HarqEntity:
             self._sequences.get(process, 0) + 1
         ) % _SEQUENCE_MODULUS
         payload = self._traffic.take(process, payload_bytes)
-        self._held[process] = TransportBlock(payload, process, sequence, self._user, code)
-        return self._held[process]
+        block = self._held[process] = TransportBlock(payload, process, sequence, self._user, code)
+        return block
 
     def _release(self, block: TransportBlock) -> None:
         # The first also breaks a reference cycle, so that the payload is freed at once.
@@ -153,7 +152,6 @@ class HarqProcesses:
             entity._release(block)
             return not ack
         if ack is not None:
-            code_blocks = _core.code_blocks(len(block.payload))[0]
-            block.heard_bits += symbols // code_blocks * allocation.bits_per_symbol
+            block.heard_bits += symbols // code_blocks(len(block.payload))[0] * allocation.bits_per_symbol
         entity._failed.append(block)
         return False
