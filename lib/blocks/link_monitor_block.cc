@@ -121,7 +121,8 @@ private:
         if (detection->heard && detection->sounding.tx_antennas == tx_antennas_) {
             sounding_ = detection->sounding;
         }
-        if (++frames_ % kMonitorFramesPerPoint == 0) {
+        for (frames_ += 1 + detection->passed_over; frames_ >= kMonitorFramesPerPoint;
+             frames_ -= kMonitorFramesPerPoint) {
             std::ranges::for_each(histories_, &History::close_point);
             fresh_ = true;
         }

@@ -17,6 +17,8 @@ constexpr int kReceivedFrames = 4;
 constexpr int kDetections = 16;
 /// In real time, input that has waited this many frames is passed over.
 constexpr int kLongestBacklogFrames = 12;
+/// In real time, so that an idle link does not wake every block for every frame.
+constexpr int kSilentFramesPerRecord = 64;
 constexpr std::size_t kRememberedGaps = 1 << 16;
 
 class DemodulatorShell : public DemodulatorBlock {
@@ -73,7 +75,13 @@ private:
     void publish_frames()
     {
         for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
-            message_port_pub(output_, to_message(std::move(frame)));
+            silent_frames_ = frame->heard ? 0 : silent_frames_ + 1;
+            if (real_time_ && !frame->heard && silent_frames_ % kSilentFramesPerRecord != 1) {
+                ++passed_over_;
+            } else {
+                frame->passed_over = std::exchange(passed_over_, 0);
+                message_port_pub(output_, to_message(std::move(frame)));
+            }
         }
     }
 
@@ -115,6 +123,8 @@ private:
     RecordPool<ReceivedFrame> frames_{kReceivedFrames};
     std::vector<tag_t> tags_;
     uint64_t last_gap_ = 0;
+    uint64_t silent_frames_ = 0;
+    int passed_over_ = 0;
     mutable std::mutex gaps_mutex_;
     std::vector<uint64_t> gaps_;
     std::atomic<uint64_t> overflows_ = 0;

@@ -21,6 +21,44 @@ constexpr int kQueuedMessages = 16;
 constexpr int kWaitMs = 50;
 constexpr int kLingerMs = 500;
 
+/// The two ends of an inproc address must share a context. Any other has its own, whose closing
+/// waits for the last message.
+std::shared_ptr<zmq::context_t> context_for(const std::string& address)
+{
+    static const auto in_process = std::make_shared<zmq::context_t>(0);
+    return address.starts_with("inproc://") ? in_process : std::make_shared<zmq::context_t>();
+}
+
+/// Calls copy(antenna, sample, place in the message) for each sample, and fetches ahead on both
+/// sides. With a fixed number of antennas, the compiler makes vector shuffles of it.
+template <class Streams, class Copy>
+void for_each_sample(std::size_t antennas, int count, const Streams& streams, const char* message,
+                     Copy copy)
+{
+    constexpr std::ptrdiff_t line = 64 / sizeof(Sample);
+    const auto run = [&](auto width, std::ptrdiff_t first, std::ptrdiff_t end, auto step) {
+        for (std::ptrdiff_t start = first; start + step <= end; start += step) {
+            for (std::size_t antenna = 0; antenna < width; ++antenna) {
+                __builtin_prefetch(streams[antenna] + start + 32 * line);
+                __builtin_prefetch(message +
+                                   (start * width + (antenna + 32) * line) * sizeof(Sample));
+            }
+            for (std::ptrdiff_t i = start; i < start + step; ++i) {
+                for (std::size_t antenna = 0; antenna < width; ++antenna) {
+                    copy(antenna, i, (i * width + antenna) * sizeof(Sample));
+                }
+            }
+        }
+    };
+    constexpr std::integral_constant<std::ptrdiff_t, line> whole_lines;
+    if (antennas == 2) {
+        run(std::integral_constant<std::size_t, 2>(), 0, count, whole_lines);
+    } else {
+        run(antennas, 0, count, whole_lines);
+    }
+    run(antennas, count / line * line, count, 1);
+}
+
 class SocketBlock : public SampleSocketBlock {
 public:
     std::string endpoint() const override { return socket_.get(zmq::sockopt::last_endpoint); }
@@ -38,7 +76,8 @@ public:
 protected:
     SocketBlock(const char* name, int inputs, int outputs, const std::string& address, bool bind)
         : SampleSocketBlock(name, antenna_streams(inputs), antenna_streams(outputs)),
-          socket_(context_, inputs > 0 ? zmq::socket_type::push : zmq::socket_type::pull)
+          context_(context_for(address)),
+          socket_(*context_, inputs > 0 ? zmq::socket_type::push : zmq::socket_type::pull)
     {
         socket_.set(zmq::sockopt::linger, 0);
         socket_.set(zmq::sockopt::sndhwm, kQueuedMessages);
@@ -51,7 +90,8 @@ protected:
                 socket_.bind(address);
             } else {
                 // No PUSH or PULL peer accepts this type, so it only checks the address.
-                zmq::socket_t(context_, zmq::socket_type::pair).connect(address);
+                zmq::context_t apart;
+                zmq::socket_t(apart, zmq::socket_type::pair).connect(address);
                 unconnected_ = address;
             }
         } catch (const zmq::error_t& error) {
@@ -77,7 +117,7 @@ protected:
     zmq::socket_t& socket() { return socket_; }
 
 private:
-    zmq::context_t context_;
+    std::shared_ptr<zmq::context_t> context_;
     zmq::socket_t socket_;
     std::string unconnected_;
 };
@@ -100,13 +140,11 @@ public:
         const int count = std::min(std::ranges::min(available), kMaxMessageSamples);
         const std::size_t antennas = inputs.size();
         zmq::message_t message(count * antennas * sizeof(Sample));
-        for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
-            const auto* in = static_cast<const Sample*>(inputs[antenna]);
-            auto* out = message.data<char>() + antenna * sizeof(Sample);
-            for (int i = 0; i < count; ++i) {
-                std::memcpy(out + i * antennas * sizeof(Sample), in + i, sizeof(Sample));
-            }
-        }
+        const InputStreams in(inputs, 0);
+        char* out = message.data<char>();
+        for_each_sample(antennas, count, in, out, [=](auto antenna, auto i, auto place) {
+            std::memcpy(out + place, in[antenna] + i, sizeof(Sample));
+        });
         if (attempt([&] { return socket().send(message, zmq::send_flags::none); })) {
             consume_each(count);
         }
@@ -157,13 +195,11 @@ public:
         }
         const int count =
             std::min(room, static_cast<int>((message_.size() - read_bytes_) / item_bytes));
-        for (std::size_t antenna = 0; antenna < outputs.size(); ++antenna) {
-            const auto* in = message_.data<char>() + read_bytes_ + antenna * sizeof(Sample);
-            auto* out = static_cast<Sample*>(outputs[antenna]);
-            for (int i = 0; i < count; ++i) {
-                std::memcpy(static_cast<void*>(out + i), in + i * item_bytes, sizeof(Sample));
-            }
-        }
+        const char* in = message_.data<char>() + read_bytes_;
+        const OutputStreams out(outputs, 0);
+        for_each_sample(outputs.size(), count, out, in, [=](auto antenna, auto i, auto place) {
+            std::memcpy(static_cast<void*>(out[antenna] + i), in + place, sizeof(Sample));
+        });
         read_bytes_ += count * item_bytes;
         return count;
     }

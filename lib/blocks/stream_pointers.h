@@ -23,6 +23,7 @@ public:
         }
     }
 
+    SampleType* operator[](std::size_t antenna) const { return pointers_[antenna]; }
     operator std::span<SampleType* const>() const { return {pointers_.data(), count_}; }
 
 private:

@@ -74,6 +74,24 @@ HWY_INLINE Floats next_uniform(RandomWords* s)
     return hn::MulAdd(hn::ConvertTo(kFloats, top), splat(0x1p-31F), splat(0x1p-32F));
 }
 
+/// exp(2 pi j turns) for turns in [0, 1], by Taylor's series for half the angle from the middle.
+HWY_INLINE Complexes on_circle(Floats turns)
+{
+    const Floats x = hn::MulSub(turns, splat(kTurn / 2), splat(kTurn / 4));
+    const Floats square = hn::Mul(x, x);
+    Floats sine = splat(-1.0F / 39916800);
+    Floats cosine = splat(-1.0F / 3628800);
+    for (const float term : {1.0F / 362880, -1.0F / 5040, 1.0F / 120, -1.0F / 6, 1.0F}) {
+        sine = hn::MulAdd(sine, square, splat(term));
+    }
+    for (const float term : {1.0F / 40320, -1.0F / 720, 1.0F / 24, -1.0F / 2, 1.0F}) {
+        cosine = hn::MulAdd(cosine, square, splat(term));
+    }
+    sine = hn::Mul(sine, x);
+    return {hn::MulSub(sine, sine, hn::Mul(cosine, cosine)),
+            hn::Mul(hn::Mul(sine, cosine), splat(-2.0F))};
+}
+
 } // namespace
 
 void sum_sinusoids_lanes(const double* rate, const double* start, double time,
@@ -126,11 +144,9 @@ void add_noise(NoiseSource::State& state, float variance, int count, Symbols sam
         for (int i = 0; i < count; i += 16) {
             // Box and Muller
             const Floats power = hn::Mul(hn::Log(kFloats, next_uniform(words)), splat(-variance));
-            const Floats angle = hn::Mul(next_uniform(words), splat(kTurn));
+            const Complexes direction = on_circle(next_uniform(words));
             const Symbols at = samples + (i + generator);
-            store(scale_add({hn::Cos(kFloats, angle), hn::Sin(kFloats, angle)},
-                            hn::Sqrt(hn::Abs(power)), load(at)),
-                  at);
+            store(scale_add(direction, hn::Sqrt(hn::Abs(power)), load(at)), at);
         }
         for (int word = 0; word < 4; ++word) {
             hn::StoreU(words[word], kRandomWords, &state[word][generator]);

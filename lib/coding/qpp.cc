@@ -83,7 +83,8 @@ QppInterleaver::QppInterleaver(int bits)
         if (index == std::ssize(known)) {
             known.push_back(eighths);
         }
-        moves.push_back({static_cast<uint16_t>(source[row] % rows), static_cast<uint16_t>(256 * index)});
+        moves.push_back(
+            {static_cast<uint16_t>(source[row] % rows), static_cast<uint16_t>(256 * index)});
     }
     shuffles.resize(256 * known.size());
     for (std::size_t entry = 0; entry < shuffles.size(); ++entry) {

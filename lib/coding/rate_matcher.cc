@@ -49,7 +49,8 @@ void RateMatcher::find_columns()
         auto& starts = column_starts_.emplace_back();
         for (int column = 0; column < kColumns; ++column) {
             const int start = positions[first * stream_bits + shape_.filler_bits + column];
-            const bool inside = start + width * column_rows() + kTransposedRows <= buffer_.size() + kSlack;
+            const bool inside =
+                start + width * column_rows() + kTransposedRows <= buffer_.size() + kSlack;
             starts[column] = inside ? start : 0;
         }
         // The second stream of a pair is one bit ahead.
@@ -60,7 +61,8 @@ void RateMatcher::find_columns()
                 if (cell < 0 ||
                     position != starts[cell % kColumns] + cell / kColumns * width + turn) {
                     strays_.push_back({static_cast<uint16_t>(first + turn),
-                                       static_cast<uint16_t>(bit), static_cast<uint16_t>(position)});
+                                       static_cast<uint16_t>(bit),
+                                       static_cast<uint16_t>(position)});
                 }
             }
         }
@@ -103,7 +105,8 @@ void RateMatcher::restore(const SoftBit* soft, RowsView<SoftBit> streams) const
         if (group == 0) {
             transpose(columns, column_rows(), {out[0], out[0] + kColumns, 2L * kColumns});
         } else {
-            transpose(columns, 2 * column_rows(), {out[2 * group - 1], out[2 * group] + 1, kColumns});
+            transpose(columns, 2 * column_rows(),
+                      {out[2 * group - 1], out[2 * group] + 1, kColumns});
         }
     }
     for (const Stray stray : strays_) {

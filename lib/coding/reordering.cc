@@ -44,7 +44,8 @@ void transpose_lanes(std::span<const SoftBit* const> columns, int rows, RowPairs
             for (int n = 0; n < 12; ++n) {
                 const int round = n / 4;
                 const int i = n % 4;
-                tile[round + 1][2 * i] = hn::InterleaveLower(words, tile[round][i], tile[round][i + 4]);
+                tile[round + 1][2 * i] =
+                    hn::InterleaveLower(words, tile[round][i], tile[round][i + 4]);
                 tile[round + 1][2 * i + 1] =
                     hn::InterleaveUpper(words, tile[round][i], tile[round][i + 4]);
             }
@@ -74,8 +75,8 @@ void unpack_planes_lanes(const uint8_t* bytes, std::span<const BitPlane> planes,
     const BitPlane second = planes.back();
     const auto one = hn::Set(octets, 1);
     for (std::ptrdiff_t i = 0; i < count; i += step) {
-        const auto own = hn::And(hn::LoadU(octets, bytes + first.first_byte + i),
-                                 hn::Set(octets, first.mask));
+        const auto own =
+            hn::And(hn::LoadU(octets, bytes + first.first_byte + i), hn::Set(octets, first.mask));
         if (planes.size() == 1) {
             hn::StoreU(hn::Min(own, one), octets, out + i);
         } else {

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace gr::mimo_harq {
 namespace {
@@ -51,24 +52,40 @@ int buffer_size(BlockShape shape)
     return shape.code == Code::Uncoded ? shape.bits : rate_matcher(shape)->buffer().size();
 }
 
-/// Calls visit(block, plane, first symbol, position in the block's buffer, length, scrambling) for
-/// each run of a transmission's bits.
+/// Calls visit(plane, first symbol, position in the block's buffer, length, scrambling) for each
+/// run of one code block's bits in a transmission.
 template <class Visitor>
-void for_each_soft_run(const SoftBuffer& soft, const Transmission& transmission, Visitor visit)
+void for_each_soft_run(const Segmentation& segmentation, int block,
+                       const Transmission& transmission, Visitor visit)
 {
-    const Segmentation segmentation(soft.payload_bytes(), soft.code());
-    for (int block = 0; block < segmentation.blocks(); ++block) {
-        const int size = buffer_size(segmentation.shape(block));
-        const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        for (int plane = 0; plane < transmission.bits_per_symbol; ++plane) {
-            const int index = plane * run.count;
-            for_each_run(size, transmission.buffer_start + index, run.count,
-                         [&](int done, int position, int length) {
-                             visit(block, plane, run.first + done, position, length,
-                                   scrambling_from(transmission, block, index + done));
-                         });
-        }
+    const int size = buffer_size(segmentation.shape(block));
+    const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
+    for (int plane = 0; plane < transmission.bits_per_symbol; ++plane) {
+        const int index = plane * run.count;
+        for_each_run(size, transmission.buffer_start + index, run.count,
+                     [&](int done, int position, int length) {
+                         visit(plane, run.first + done, position, length,
+                               scrambling_from(transmission, block, index + done));
+                     });
     }
+}
+
+/// `llr` starts at the transmission's symbol `first`.
+void add_block(ConstLlrs llr, int first, const Segmentation& segmentation, int block,
+               const Transmission& transmission, SoftBit* soft)
+{
+    for_each_soft_run(segmentation, block, transmission,
+                      [&](int plane, int symbol, int position, int length, const uint8_t* flip) {
+                          add_soft_bits(llr[plane] + (symbol - first), kSoftBitScale, flip, length,
+                                        soft + position);
+                      });
+}
+
+void add_content(const Segmentation& segmentation, int block, const DecodeJob& job,
+                 std::vector<uint8_t>& out)
+{
+    const uint8_t* content = job.bytes + segmentation.shape(block).filler_bits / 8;
+    out.insert(out.end(), content, content + segmentation.content_bytes(block));
 }
 
 bool decide_uncoded(const SoftBuffer& soft, std::vector<uint8_t>& payload)
@@ -120,7 +137,9 @@ void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
             seal_with_crc(Crc24::B, block_);
         }
         const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        consume(block, run, encode_block(shape, block_, transmission.buffer_start, run.count * transmission.bits_per_symbol));
+        consume(block, run,
+                encode_block(shape, block_, transmission.buffer_start,
+                             run.count * transmission.bits_per_symbol));
     }
 }
 
@@ -139,8 +158,8 @@ void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmissi
     });
 }
 
-void TransportEncoder::match_rate(std::span<const uint8_t> payload, const Transmission& transmission,
-                                  uint8_t* out)
+void TransportEncoder::match_rate(std::span<const uint8_t> payload,
+                                  const Transmission& transmission, uint8_t* out)
 {
     for_each_block(payload, transmission, [&](int, SymbolRun run, auto buffer) {
         for_each_run(std::ssize(buffer), transmission.buffer_start,
@@ -166,8 +185,9 @@ bool SoftBuffer::hopeless() const
         std::array<int16_t, 128> table{};
         for (std::size_t size = 0; size < table.size(); ++size) {
             const float wrong = 1 / (1 + std::exp(static_cast<float>(size) / kSoftBitScale));
-            table[size] = static_cast<int16_t>(std::lround(
-                steps_per_bit * (1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong))));
+            table[size] = static_cast<int16_t>(
+                std::lround(steps_per_bit *
+                            (1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong))));
         }
         return table;
     }();
@@ -182,19 +202,22 @@ bool SoftBuffer::hopeless() const
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
                                SoftBuffer& soft)
 {
-    llr_.resize(transmission.bits_per_symbol, transmission.symbols);
-    demap_symbols(symbols, transmission.bits_per_symbol, transmission.symbols, llr_.view());
-    combine(llr_.view(), transmission, soft);
+    // Block by block, so that the LLRs stay in the cache.
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
+    for (int block = 0; block < segmentation.blocks(); ++block) {
+        const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
+        llr_.resize(transmission.bits_per_symbol, run.count);
+        demap_symbols(symbols + run.first, transmission.bits_per_symbol, run.count, llr_.view());
+        add_block(llr_.view(), run.first, segmentation, block, transmission, soft.block(block));
+    }
 }
 
 void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
 {
-    for_each_soft_run(
-        soft, transmission,
-        [&](int block, int plane, int symbol, int position, int length, const uint8_t* flip) {
-            add_soft_bits(llr[plane] + symbol, kSoftBitScale, flip, length,
-                          soft.block(block) + position);
-        });
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
+    for (int block = 0; block < segmentation.blocks(); ++block) {
+        add_block(llr, 0, segmentation, block, transmission, soft.block(block));
+    }
 }
 
 void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extrinsic,
@@ -203,21 +226,24 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
     // Max-log overstates its extrinsic output.
     constexpr float damping = 0.7F;
     constexpr float limit = kSoftBitLimit / kSoftBitScale;
-    for_each_soft_run(
-        soft, transmission,
-        [&](int block, int plane, int symbol, int position, int length, const uint8_t* flip) {
-            const SoftBit* heard = soft.block(block) + position;
-            const SoftBit* decoded = extrinsic.block(block) + position;
-            const float* own = llr[plane] + symbol;
-            float* out = prior[plane] + symbol;
-            for (int i = 0; i < length; ++i) {
-                const float all =
-                    (static_cast<float>(heard[i]) + damping * static_cast<float>(decoded[i])) /
-                    kSoftBitScale;
-                out[i] = all * static_cast<float>(1 - 2 * flip[i]) -
-                         std::min(std::max(own[i], -limit), limit);
-            }
-        });
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
+    for (int block = 0; block < segmentation.blocks(); ++block) {
+        for_each_soft_run(
+            segmentation, block, transmission,
+            [&](int plane, int symbol, int position, int length, const uint8_t* flip) {
+                const SoftBit* heard = soft.block(block) + position;
+                const SoftBit* decoded = extrinsic.block(block) + position;
+                const float* own = llr[plane] + symbol;
+                float* out = prior[plane] + symbol;
+                for (int i = 0; i < length; ++i) {
+                    const float all =
+                        (static_cast<float>(heard[i]) + damping * static_cast<float>(decoded[i])) /
+                        kSoftBitScale;
+                    out[i] = all * static_cast<float>(1 - 2 * flip[i]) -
+                             std::min(std::max(own[i], -limit), limit);
+                }
+            });
+    }
 }
 
 /// A code block that has passed its CRC is known in full, though its transport block may not be.
@@ -226,8 +252,8 @@ void TransportDecoder::write_extrinsic(const RateMatcher& matcher, BlockShape sh
 {
     if (job.crc_ok) {
         std::ranges::transform(
-            encoder_.encode_block(shape, {job.bytes, shape.bits / 8UL}, 0, matcher.buffer().size()), out,
-            [](int bit) { return (2 * bit - 1) * 4 * kSoftBitLimit; });
+            encoder_.encode_block(shape, {job.bytes, shape.bits / 8UL}, 0, matcher.buffer().size()),
+            out, [](int bit) { return (2 * bit - 1) * 4 * kSoftBitLimit; });
         return;
     }
     const unsigned stream_bits = shape.bits + 4;
@@ -237,42 +263,71 @@ void TransportDecoder::write_extrinsic(const RateMatcher& matcher, BlockShape sh
     });
 }
 
+std::shared_ptr<const RateMatcher> TransportDecoder::decode_batch(const SoftBuffer& soft,
+                                                                  const Segmentation& segmentation,
+                                                                  int first, int iterations,
+                                                                  bool extrinsic)
+{
+    const BlockShape shape = segmentation.shape(first);
+    const int batch = std::min(segmentation.blocks() - first, TurboDecoder::batch_size(shape.bits));
+    auto matcher = rate_matcher(shape);
+    streams_.resize(batch * shape.streams(), matcher->stream_room());
+    blocks_.resize(batch, shape.bits / 8);
+    jobs_.clear();
+    for (int i = 0; i < batch && segmentation.shape(first + i) == shape; ++i) {
+        const RowsView<SoftBit> rows{streams_[i * shape.streams()], streams_.view().stride};
+        matcher->restore(soft.block(first + i), rows);
+        jobs_.push_back({rows, blocks_[i], false, extrinsic ? rows : RowsView<SoftBit>{}});
+    }
+    turbo_.decode(shape, {iterations, segmentation.block_crc()}, jobs_);
+    return matcher;
+}
+
+bool TransportDecoder::resume(const SoftBuffer& soft, int iterations, DecodedPrefix& prefix,
+                              std::vector<uint8_t>& payload)
+{
+    if (soft.code() == Code::Uncoded) {
+        return decide_uncoded(soft, payload);
+    }
+    const Segmentation segmentation(soft.payload_bytes(), soft.code());
+    while (prefix.blocks < segmentation.blocks()) {
+        decode_batch(soft, segmentation, prefix.blocks, iterations, false);
+        for (const DecodeJob& job : jobs_) {
+            if (!job.crc_ok) {
+                return false;
+            }
+            add_content(segmentation, prefix.blocks++, job, prefix.content);
+        }
+    }
+    // If a code block passed wrongly, the next try starts afresh.
+    payload = std::exchange(prefix, {}).content;
+    const bool intact = crc24(Crc24::A, payload) == 0;
+    payload.resize(soft.payload_bytes());
+    return intact;
+}
+
 bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
                               bool guess, SoftBuffer* extrinsic)
 {
     if (extrinsic != nullptr) {
         extrinsic->reset(soft.payload_bytes(), soft.code());
     }
-    if (soft.code() == Code::Uncoded) {
-        return decide_uncoded(soft, payload);
+    if (soft.code() == Code::Uncoded || (!guess && extrinsic == nullptr)) {
+        DecodedPrefix nothing;
+        return resume(soft, iterations, nothing, payload);
     }
     const Segmentation segmentation(soft.payload_bytes(), soft.code());
-    const DecodeRule rule{iterations, segmentation.block_crc()};
-    blocks_.resize(segmentation.blocks(), segmentation.largest_bits() / 8);
     payload.clear();
     bool intact = true;
     for (int block = 0; block < segmentation.blocks();) {
-        const BlockShape shape = segmentation.shape(block);
-        const int batch = std::min(segmentation.blocks() - block, TurboDecoder::batch_size(shape.bits));
-        const auto matcher = rate_matcher(shape);
-        streams_.resize(batch * shape.streams(), matcher->stream_room());
-        jobs_.clear();
-        for (int i = 0; i < batch && segmentation.shape(block + i) == shape; ++i) {
-            const RowsView<SoftBit> rows{streams_[i * shape.streams()], streams_.view().stride};
-            matcher->restore(soft.block(block + i), rows);
-            jobs_.push_back({rows, blocks_[block + i], false, extrinsic != nullptr ? rows : RowsView<SoftBit>{}});
-        }
-        turbo_.decode(shape, rule, jobs_);
+        const auto matcher =
+            decode_batch(soft, segmentation, block, iterations, extrinsic != nullptr);
         for (const DecodeJob& job : jobs_) {
             intact = intact && job.crc_ok;
             if (extrinsic != nullptr && (!job.crc_ok || segmentation.blocks() > 1)) {
-                write_extrinsic(*matcher, shape, job, extrinsic->block(block));
+                write_extrinsic(*matcher, segmentation.shape(block), job, extrinsic->block(block));
             }
-            if (!intact && !guess && extrinsic == nullptr) {
-                return false;
-            }
-            const uint8_t* content = job.bytes + shape.filler_bits / 8;
-            payload.insert(payload.end(), content, content + segmentation.content_bytes(block++));
+            add_content(segmentation, block++, job, payload);
         }
     }
     intact = intact && crc24(Crc24::A, payload) == 0;

@@ -31,7 +31,8 @@ public:
     void encode(std::span<const uint8_t> payload, const Transmission& transmission, Symbols out);
 
     /// The same up to rate matching: the unpacked bits of each code block in turn, unscrambled.
-    void match_rate(std::span<const uint8_t> payload, const Transmission& transmission, uint8_t* out);
+    void match_rate(std::span<const uint8_t> payload, const Transmission& transmission,
+                    uint8_t* out);
 
     /// One code block's circular buffer, unpacked and good for `count` bits from `start` on.
     std::span<const uint8_t> encode_block(BlockShape shape, std::span<const uint8_t> block,
@@ -73,6 +74,12 @@ private:
     Code code_ = Code::Turbo;
 };
 
+/// The first code blocks of a transport block, which passed their CRCs in an earlier try.
+struct DecodedPrefix {
+    int blocks = 0;
+    std::vector<uint8_t> content;
+};
+
 class TransportDecoder {
 public:
     /// Adds a transmission to what `soft` holds: Chase combining and incremental redundancy alike.
@@ -86,12 +93,20 @@ public:
     bool decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
                 bool guess = false, SoftBuffer* extrinsic = nullptr);
 
+    /// The same, from where the last try stopped. A failure adds to `prefix`.
+    bool resume(const SoftBuffer& soft, int iterations, DecodedPrefix& prefix,
+                std::vector<uint8_t>& payload);
+
     /// For iterative detection. `soft` holds this transmission's `llr` with whatever else was
     /// heard. The prior of each of its bits is all that is known of it but that one LLR.
     static void feed_back(const SoftBuffer& soft, const SoftBuffer& extrinsic,
                           const Transmission& transmission, ConstLlrs llr, Llrs prior);
 
 private:
+    /// Decodes as many blocks from `first` on as go at once, into jobs_.
+    std::shared_ptr<const RateMatcher> decode_batch(const SoftBuffer& soft,
+                                                    const Segmentation& segmentation, int first,
+                                                    int iterations, bool extrinsic);
     void write_extrinsic(const RateMatcher& matcher, BlockShape shape, const DecodeJob& job,
                          SoftBit* out);
 

@@ -37,7 +37,8 @@ struct TailPlace {
 constexpr TailPlace tail_place(int encoder, int step, int output)
 {
     const int index = 2 * step + output;
-    return output == 2 ? TailPlace{3 + encoder, step} : TailPlace{index % 3, 2 * encoder + index / 3};
+    return output == 2 ? TailPlace{3 + encoder, step}
+                       : TailPlace{index % 3, 2 * encoder + index / 3};
 }
 
 } // namespace gr::mimo_harq::trellis

@@ -4,6 +4,7 @@
 #include "coding/reordering.h"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -89,7 +90,8 @@ void TurboDecoder::load(BlockShape shape, std::span<const DecodeJob> jobs)
         // Lanes with no block of their own decode the last again.
         std::array<const SoftBit*, kMaxDecoderLanes> windows{};
         for (int block = 0, lane = 0; block < plan.blocks; ++block) {
-            const SoftBit* first = jobs[std::min<std::size_t>(block, jobs.size() - 1)].streams[stream];
+            const SoftBit* first =
+                jobs[std::min<std::size_t>(block, jobs.size() - 1)].streams[stream];
             for (int window = 0; window < plan.windows; ++window, first += plan.rows) {
                 windows[lane++] = first;
             }
@@ -170,7 +172,8 @@ void TurboDecoder::write_extrinsic(std::span<const DecodeJob> jobs)
             SoftBit* out = job.extrinsic[stream];
             for (int first = lane; first < lane + plan_->windows; ++first) {
                 for (int index = first; index < plan_->rows * plan_->lanes; index += plan_->lanes) {
-                    *out++ = static_cast<SoftBit>(decoded[index] - (stream == 0 ? upper.systematic[index] : 0));
+                    *out++ = static_cast<SoftBit>(decoded[index] -
+                                                  (stream == 0 ? upper.systematic[index] : 0));
                 }
             }
         }
@@ -181,17 +184,23 @@ void TurboDecoder::write_extrinsic(std::span<const DecodeJob> jobs)
 void TurboDecoder::extract(int block, uint8_t* bytes) const
 {
     const WindowPlan& plan = *plan_;
-    uint32_t pending = 0;
+    uint64_t pending = 0;
     int pending_bits = 0;
     for (int lane = block * plan.windows; lane < (block + 1) * plan.windows; ++lane) {
-        for (int row = 0; row < plan.rows; row += 16) {
-            const int count = std::min(16, plan.rows - row);
-            const auto word = static_cast<uint16_t>(state_.decisions[row / 16 * plan.lanes + lane]);
-            pending = (pending << count) | (word >> (16 - count));
-            for (pending_bits += count; pending_bits >= 8; pending_bits -= 8) {
-                *bytes++ = static_cast<uint8_t>(pending >> (pending_bits - 8));
+        const int16_t* word = &state_.decisions[lane];
+        for (int rest = plan.rows, lanes = plan.lanes; rest > 0; rest -= 16, word += lanes) {
+            const int count = std::min(16, rest);
+            pending = pending << count | static_cast<uint16_t>(*word) >> (16 - count);
+            if ((pending_bits += count) >= 32) {
+                pending_bits -= 32;
+                const uint32_t four =
+                    __builtin_bswap32(static_cast<uint32_t>(pending >> pending_bits));
+                std::memcpy(std::exchange(bytes, bytes + 4), &four, sizeof four);
             }
         }
+    }
+    for (; pending_bits > 0; pending_bits -= 8) {
+        *bytes++ = static_cast<uint8_t>(pending >> (pending_bits - 8));
     }
 }
 

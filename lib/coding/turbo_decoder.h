@@ -15,7 +15,7 @@ constexpr int kMaxTurboIterations = 64;
 /// One code block on its way through the decoder.
 struct DecodeJob {
     RowsView<const SoftBit> streams; ///< of K + 4, and kSlack may be read after the last
-    uint8_t* bytes; ///< receives K / 8
+    uint8_t* bytes;                  ///< receives K / 8
     bool crc_ok = false;
     /// If there are rows, they receive what the code says of each soft bit, leaving out that bit
     /// itself. The tail's are not written. They may be the streams themselves.

@@ -12,9 +12,9 @@ namespace {
 
 // The feedback 1 + D^2 + D^3 divides 1 + D^7. So each output is a short filter on the input over
 // 1 + D^7, which takes a few shifts for 64 bits. Bit k of these is the coefficient of D^k.
-constexpr unsigned kRegisterTaps = 0b11101;         // (1 + D^7) / (1 + D^2 + D^3)
-constexpr unsigned kParityTaps = 0b11001111;        // that times 1 + D + D^3
-constexpr unsigned kSecondParityTaps = 0b10111011;  // that times 1 + D + D^2 + D^3
+constexpr unsigned kRegisterTaps = 0b11101;        // (1 + D^7) / (1 + D^2 + D^3)
+constexpr unsigned kParityTaps = 0b11001111;       // that times 1 + D + D^3
+constexpr unsigned kSecondParityTaps = 0b10111011; // that times 1 + D + D^2 + D^3
 constexpr uint64_t kEverySeventh = 0x0204081020408102;
 constexpr uint64_t kEveryByte = 0x0101010101010101;
 

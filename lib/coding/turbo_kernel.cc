@@ -295,8 +295,8 @@ void half_iteration_lanes(const WindowPlan& plan, int which, bool parity_output,
     passes[(state.has_second_parity ? 2 : 0) + (parity_output ? 1 : 0)](plan, which, state);
 }
 
-std::array<int16_t, kMaxDecoderLanes>
-sum_crc_terms_lanes(const WindowPlan& plan, Crc24 crc, int which, const TurboState& state)
+std::array<int16_t, kMaxDecoderLanes> sum_crc_terms_lanes(const WindowPlan& plan, Crc24 crc,
+                                                          int which, const TurboState& state)
 {
     const SoftBit* posterior = state.constituents[which].posterior.data();
     const int16_t* terms = plan.crc_terms(crc, which);

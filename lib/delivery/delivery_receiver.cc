@@ -57,7 +57,8 @@ void DeliveryReceiver::hold(const Chunk& chunk)
 {
     const bool full = waiting_bytes_ > kMaxWaitingBytes || waiting_.size() > kMaxWaitingChunks;
     if (chunk.offset <= position_ || (!full && chunk.offset <= position_ + kMaxLeadBytes)) {
-        waiting_.emplace(chunk.offset, Held{{chunk.data.begin(), chunk.data.end()}, chunk.boundary});
+        waiting_.emplace(chunk.offset,
+                         Held{{chunk.data.begin(), chunk.data.end()}, chunk.boundary});
         waiting_bytes_ += std::ssize(chunk.data);
     }
 }

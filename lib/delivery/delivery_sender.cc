@@ -73,7 +73,8 @@ void DeliverySender::observe(const DeliveryStatus* status, int64_t frame)
         return;
     }
     confirm(next);
-    const int64_t known_to = more_held && !held.empty() ? unwrap(held.back().second, next) : next_new_;
+    const int64_t known_to =
+        more_held && !held.empty() ? unwrap(held.back().second, next) : next_new_;
     std::size_t kept = 0;
     for (const Released& own : released_) {
         if (own.range.second <= next) {
@@ -84,7 +85,8 @@ void DeliverySender::observe(const DeliveryStatus* status, int64_t frame)
             return unwrap(range.first, next) <= own.range.first &&
                    own.range.second <= unwrap(range.second, next);
         };
-        if (own.last_frame > frame || own.range.first >= known_to || std::ranges::any_of(held, covers)) {
+        if (own.last_frame > frame || own.range.first >= known_to ||
+            std::ranges::any_of(held, covers)) {
             released_[kept++] = own;
         } else {
             resend(own.range);

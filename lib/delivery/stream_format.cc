@@ -34,7 +34,8 @@ Bytes pack_block(int size, const BlockContent& content)
 std::optional<BlockContent> unpack_block(ByteSpan block)
 {
     ByteReader in(block);
-    if (in.left() < kBlockHeaderBytes || in.field(kCheckBytes) != crc32_of(block.subspan(kCheckBytes))) {
+    if (in.left() < kBlockHeaderBytes ||
+        in.field(kCheckBytes) != crc32_of(block.subspan(kCheckBytes))) {
         return std::nullopt;
     }
     BlockContent content{in.field(kOffsetBytes), {}};

@@ -53,7 +53,8 @@ struct DeliveryStatus {
 /// The full offset nearest to `near` that equals `offset` modulo kOffsetModulus.
 constexpr int64_t unwrap(int64_t offset, int64_t near)
 {
-    return near + ((offset - near + kOffsetModulus / 2) & (kOffsetModulus - 1)) - kOffsetModulus / 2;
+    return near + ((offset - near + kOffsetModulus / 2) & (kOffsetModulus - 1)) -
+           kOffsetModulus / 2;
 }
 
 /// The content must fit in `size`.

@@ -25,7 +25,9 @@ void pack_report(const Report& report, Bytes& out)
     append_field(out, 1, report.acks.size());
     append_field(out, 1, report.post_sinr_db.size());
     const auto& status = report.delivery;
-    append_field(out, 1, status ? kHasStatus | (status->more_held ? kMoreHeld : 0) | status->held.size() : 0);
+    append_field(out, 1,
+                 status ? kHasStatus | (status->more_held ? kMoreHeld : 0) | status->held.size()
+                        : 0);
     for (const auto& [process, ack] : report.acks) {
         out.push_back(process);
     }

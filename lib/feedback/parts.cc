@@ -24,7 +24,10 @@ constexpr float kLargest = 6e4F;
 
 void require_form(bool condition) { require(condition, "a report with a malformed part"); }
 
-float bounded(float value) { return std::isnan(value) ? 0 : std::clamp(value, -kLargest, kLargest); }
+float bounded(float value)
+{
+    return std::isnan(value) ? 0 : std::clamp(value, -kLargest, kLargest);
+}
 
 void pack_halves(const std::vector<float>& values, Bytes& out)
 {
@@ -49,7 +52,8 @@ void pack_matrices(const Sounding& channel, Bytes& out)
     if (channel.gains.empty()) {
         return;
     }
-    const std::span parts(reinterpret_cast<const float*>(channel.gains.data()), 2 * channel.gains.size());
+    const std::span parts(reinterpret_cast<const float*>(channel.gains.data()),
+                          2 * channel.gains.size());
     float step = 1e-9F;
     for (const float part : parts) {
         step = std::max(step, std::abs(bounded(part)));

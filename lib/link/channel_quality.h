@@ -21,8 +21,7 @@ class ChannelQuality {
 public:
     /// With a successive method, each layer is taken to be free of those decoded before it, but
     /// for those that share a block with it.
-    LayerQuality measure(const Grant& grant, const MatchedFilter& frame,
-                         DetectionMethod method);
+    LayerQuality measure(const Grant& grant, const MatchedFilter& frame, DetectionMethod method);
 
 private:
     void take_sample(const MatchedFilter& frame);

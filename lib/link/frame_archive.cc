@@ -91,7 +91,8 @@ bool FrameArchive::retry(int process, SoftStore::Entry& entry, int iterations, N
             }
         }
     }
-    if (entry.soft.hopeless() || !decoder_.decode(entry.soft, iterations, entry.payload)) {
+    if (entry.soft.hopeless() ||
+        !decoder_.resume(entry.soft, iterations, entry.prefix, entry.payload)) {
         entry.payload.clear();
         return false;
     }

@@ -32,6 +32,7 @@ FrameDetector::FrameDetector(const DetectorSettings& settings)
 Detection FrameDetector::detect(const ReceivedFrame& frame)
 {
     Detection detection;
+    detection.passed_over = frame.passed_over;
     if (!frame.heard) {
         return detection;
     }

@@ -36,6 +36,7 @@ struct LateBlock {
 /// What the detector made of one frame.
 struct Detection {
     bool heard = false;
+    int passed_over = 0; ///< as in ReceivedFrame
     uint16_t frame = 0;
     uint16_t epoch = 0;
     unsigned requests = 0;

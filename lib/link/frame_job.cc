@@ -128,11 +128,15 @@ bool FrameJob::decode_jointly(Attempt& attempt, bool feed_back)
 bool FrameJob::decode(Attempt& attempt, bool guess)
 {
     // Most blocks fail at first under this reception, and a failure takes every iteration.
-    if (grant().reception == Reception::Deferred && !guess && attempt.soft.hopeless()) {
-        if (settings_.keep_guesses) {
-            decoder_.decode(attempt.soft, 1, attempt.payload, true);
+    if (grant().reception == Reception::Deferred && !guess) {
+        const bool hopeless = attempt.soft.hopeless();
+        attempt.decoded = !hopeless && decoder_.resume(attempt.soft, settings_.iterations,
+                                                       attempt.entry->prefix, attempt.payload);
+        if (!attempt.decoded && settings_.keep_guesses) {
+            decoder_.decode(attempt.soft, hopeless ? 1 : settings_.iterations, attempt.payload,
+                            true);
         }
-        return attempt.decoded = false;
+        return attempt.decoded;
     }
     attempt.decoded = decoder_.decode(attempt.soft, settings_.iterations, attempt.payload,
                                       guess || settings_.keep_guesses);

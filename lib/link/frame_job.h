@@ -44,7 +44,10 @@ public:
     void open(const ReceivedFrame& frame, SoftStore& store, SymbolStore& symbols);
 
     /// The frame as it came, but for the diagonal interleaver.
-    const MatchedFilter& filter() const { return grant().diagonal ? deinterleaved_ : frame_->filter; }
+    const MatchedFilter& filter() const
+    {
+        return grant().diagonal ? deinterleaved_ : frame_->filter;
+    }
     LayerSeparator& separator() { return separator_; }
 
     /// Starts, or starts again, with nothing cancelled.

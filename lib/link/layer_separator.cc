@@ -183,12 +183,14 @@ void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool ce
         if (!allocation.covers(layer, allocation.elements.first)) {
             continue;
         }
-        filter_.cancel(layer, allocation.elements, symbols.symbols(layer));
+        LayerSet others = 0;
         for (Segment& segment : segments_) {
             if (allocation.covers(layer, segment.elements.first)) {
                 segment.active &= ~(1U << layer);
+                others |= segment.active;
             }
         }
+        filter_.cancel(layer, others, allocation.elements, symbols.symbols(layer));
     }
 }
 

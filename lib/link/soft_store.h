@@ -17,6 +17,7 @@ public:
         int payload_bytes = 0;
         Code code = Code::Turbo;
         SoftBuffer soft;              ///< empty until a transmission fails
+        DecodedPrefix prefix;         ///< under deferred reception
         std::vector<uint8_t> payload; ///< empty until it decodes
         bool delivered = false;       ///< a bundle is delivered only when all of it has decoded
         std::unique_ptr<SpaceTimeViews> views; ///< in place of soft bits, for a space-time code
@@ -26,6 +27,7 @@ public:
         void forget_soft()
         {
             soft = {};
+            prefix = {};
             views.reset();
         }
     };

@@ -52,14 +52,14 @@ void eliminate(const MatchedFilter& filter, const int* order, float loading,
 #pragma GCC unroll 4
         for (int row = 0; row < Size; ++row) {
             z[row] = load(filter.output(order[row]) + element);
-            diagonal[row] = load(filter.diagonal(order[row]) + element);
+            diagonal[row] = load_far(filter.diagonal(order[row]) + element);
             floor[row] = hn::Mul(diagonal[row], splat(kRankTolerance));
 #pragma GCC unroll 4
             for (int column = 0; column < row; ++column) {
                 g[row][column] =
                     order[row] > order[column]
-                        ? load(filter.below(order[row], order[column]) + element)
-                        : conj(load(filter.below(order[column], order[row]) + element));
+                        ? load_far(filter.below(order[row], order[column]) + element)
+                        : conj(load_far(filter.below(order[column], order[row]) + element));
             }
         }
         if constexpr (Soft) {

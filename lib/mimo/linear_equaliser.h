@@ -8,9 +8,6 @@ namespace gr::mimo_harq {
 
 enum class Nulling : uint8_t { ZeroForcing, Mmse };
 
-/// Layers as a bit set: bit l is layer l.
-using LayerSet = unsigned;
-
 /// Storage for an Equalised stream.
 class EqualisedRow {
 public:

@@ -22,7 +22,8 @@ HWY_INLINE Complexes load_pair(RowsView<const float> planes, int row, int column
 }
 
 template <int Layers, int Terms>
-HWY_INLINE void match_columns(const ObservationView& in, int column, int element, MatchedFilter& out)
+HWY_INLINE void match_columns(const ObservationView& in, int column, int element,
+                              MatchedFilter& out)
 {
     Complexes output[Layers];
     Complexes gram[Layers][Layers];
@@ -40,7 +41,8 @@ HWY_INLINE void match_columns(const ObservationView& in, int column, int element
             h[row] = scale(load_pair(in.channel[0], link, column), splat(in.weights[0]));
 #pragma GCC unroll 2
             for (int term = 1; term < Terms; ++term) {
-                h[row] = scale_add(load_pair(in.channel[term], link, column), splat(in.weights[term]), h[row]);
+                h[row] = scale_add(load_pair(in.channel[term], link, column),
+                                   splat(in.weights[term]), h[row]);
             }
             output[row] = conj_mul_add(h[row], received, output[row]);
             gram[row][row].re = hn::Add(gram[row][row].re, norm(h[row]));
@@ -52,11 +54,11 @@ HWY_INLINE void match_columns(const ObservationView& in, int column, int element
     }
 #pragma GCC unroll 4
     for (int row = 0; row < Layers; ++row) {
-        store(output[row], out.output(row) + element);
-        store(gram[row][row].re, out.own_diagonal(row) + element);
+        store_far(output[row], out.output(row) + element);
+        store_far(gram[row][row].re, out.own_diagonal(row) + element);
 #pragma GCC unroll 4
         for (int other = 0; other < row; ++other) {
-            store(gram[row][other], out.own_below(row, other) + element);
+            store_far(gram[row][other], out.own_below(row, other) + element);
         }
     }
 }
@@ -74,7 +76,8 @@ void match_runs(const ObservationView& in, std::span<const ElementRange> runs, i
 }
 
 template <int Layers>
-constexpr std::array kByTerms = {match_runs<Layers, 1>, match_runs<Layers, 2>, match_runs<Layers, 3>};
+constexpr std::array kByTerms = {match_runs<Layers, 1>, match_runs<Layers, 2>,
+                                 match_runs<Layers, 3>};
 
 } // namespace
 
@@ -85,17 +88,19 @@ void match_lanes(const ObservationView& in, std::span<const ElementRange> runs, 
     kernels[out.layers() - 1][in.terms - 1](in, runs, first, out);
 }
 
-void cancel_lanes(int layer, ElementRange range, ConstSymbols symbols, MatchedFilter& filter)
+void cancel_lanes(int layer, LayerSet others, ElementRange range, ConstSymbols symbols,
+                  MatchedFilter& filter)
 {
     for (int other = 0; other < filter.layers(); ++other) {
-        if (other == layer) {
+        if (other == layer || (others >> other & 1U) == 0) {
             continue;
         }
         const ConstSymbols coupling =
             filter.below(std::max(other, layer), std::min(other, layer)) + range.first;
         const Symbols output = filter.output(other) + range.first;
         for (int i = 0; i < range.count; i += kLanes) {
-            const Complexes g = other > layer ? load(coupling + i) : conj(load(coupling + i));
+            const Complexes g =
+                other > layer ? load_far(coupling + i) : conj(load_far(coupling + i));
             const Complexes leak = first(range.count - i, mul(g, load(symbols + i)));
             store(sub(load(output + i), leak), output + i);
         }
@@ -154,16 +159,17 @@ void MatchedFilter::scale_layer(int layer, ElementRange range, float gain)
     own_gram();
     multiply(own_diagonal(layer), gain * gain);
     for (int other = 0; other < layers(); ++other) {
-        const Symbols values = other == layer ? output(layer)
-                                              : own_below(std::max(layer, other), std::min(layer, other));
+        const Symbols values = other == layer
+                                   ? output(layer)
+                                   : own_below(std::max(layer, other), std::min(layer, other));
         multiply(values.re, gain);
         multiply(values.im, gain);
     }
 }
 
-void MatchedFilter::cancel(int layer, ElementRange range, ConstSymbols symbols)
+void MatchedFilter::cancel(int layer, LayerSet others, ElementRange range, ConstSymbols symbols)
 {
-    HWY_DYNAMIC_DISPATCH(cancel_lanes)(layer, range, symbols, *this);
+    HWY_DYNAMIC_DISPATCH(cancel_lanes)(layer, others, range, symbols, *this);
 }
 
 } // namespace gr::mimo_harq

@@ -17,7 +17,8 @@ public:
     /// them, so they must be filled in increasing order.
     void compute(const ObservationView& observation, std::span<const ElementRange> runs, int first);
     /// Sizes and fills all, with H scaled by `amplitude`.
-    void compute(const Observation& observation, float amplitude = 1, AntennaSet antennas = kAllAntennas);
+    void compute(const Observation& observation, float amplitude = 1,
+                 AntennaSet antennas = kAllAntennas);
 
     /// Copies z, but only refers to the other's G. That must last until own_gram() or resize().
     void borrow(const MatchedFilter& other);
@@ -26,8 +27,8 @@ public:
 
     /// As if a layer's column of H had been scaled by `gain`.
     void scale_layer(int layer, ElementRange range, float gain);
-    /// Takes a layer's known symbols out of z: z -= G[:, layer] symbols.
-    void cancel(int layer, ElementRange range, ConstSymbols symbols);
+    /// Takes a layer's known symbols out of the `others`' z: z -= G[:, layer] symbols.
+    void cancel(int layer, LayerSet others, ElementRange range, ConstSymbols symbols);
 
     int layers() const { return output_.rows(); }
     int elements() const { return output_.length(); }

@@ -11,7 +11,9 @@ namespace gr::mimo_harq {
 constexpr int kMaxAntennas = 8;
 constexpr int kMaxLayers = 4;
 
-/// Antennas as a bit set.
+/// Layers as a bit set: bit l is layer l.
+using LayerSet = unsigned;
+/// Antennas likewise.
 using AntennaSet = uint64_t;
 constexpr AntennaSet kAllAntennas = ~AntennaSet{0};
 
@@ -52,7 +54,12 @@ public:
 
     ObservationView view(float amplitude, AntennaSet chosen) const
     {
-        return {chosen & kAllAntennas >> (64 - antennas()), received_.planes(), 1, 1, {channel_.planes()}, {amplitude}};
+        return {chosen & kAllAntennas >> (64 - antennas()),
+                received_.planes(),
+                1,
+                1,
+                {channel_.planes()},
+                {amplitude}};
     }
 
 private:

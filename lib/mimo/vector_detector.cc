@@ -84,7 +84,7 @@ void VectorDetector::cancel_decisions(const DetectionTask& task, int layer)
     }
     soft_.mean.resize(1, count);
     map_symbols(bits_.data(), task.bits_per_symbol[layer], count, soft_.mean[0]);
-    task.filter.cancel(layer, task.range, soft_.mean[0]);
+    task.filter.cancel(layer, task.active, task.range, soft_.mean[0]);
 }
 
 } // namespace gr::mimo_harq

@@ -42,8 +42,9 @@ void interpolate_rows(const SymbolRows& pilots, RowSeries rows, const CombInterp
         }
 #pragma GCC unroll 2
         for (int i = 0; i < Count; ++i) {
-            store({hn::Sub(by_real[i].re, by_imaginary[i].im), hn::Add(by_real[i].im, by_imaginary[i].re)},
-                  out[rows.first + i * rows.step] + column);
+            store_far({hn::Sub(by_real[i].re, by_imaginary[i].im),
+                       hn::Add(by_real[i].im, by_imaginary[i].re)},
+                      out[rows.first + i * rows.step] + column);
         }
     }
 }
@@ -79,7 +80,8 @@ std::array<float, kSpreadClasses> prediction_errors(const SymbolRows& rows, int 
                     even = scale_add(sums[n], splat(predictors.weights[spread][n].real()), even);
                     odd = scale_add(turned[n], splat(predictors.weights[spread][n].imag()), odd);
                 }
-                errors[spread] = hn::Add(errors[spread], first(count - reach - i, norm(add(even, odd))));
+                errors[spread] =
+                    hn::Add(errors[spread], first(count - reach - i, norm(add(even, odd))));
             }
         }
     }

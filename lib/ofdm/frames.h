@@ -19,6 +19,8 @@ struct ReceivedFrame {
     /// False stands for a frame's worth of samples in which no header was found. Nothing else
     /// is then valid.
     bool heard = false;
+    /// How many more of those came before it, and were not passed on. Valid in either case.
+    int passed_over = 0;
     Grant grant;
     /// Of the data elements, were the power split evenly over the layers.
     MatchedFilter filter;

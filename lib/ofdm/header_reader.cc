@@ -65,7 +65,8 @@ float HeaderReader::sound(const ResourceGrid& grid)
     const Comb shortest = map_.preamble_comb(transmitters - 1);
     const int spread = choose_spread(pilots_, shortest.count, shortest.spacing, pilot_snr);
     for (int tx = 0; tx < transmitters; ++tx) {
-        smooth_combs(pilots_, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr, channel_);
+        smooth_combs(pilots_, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr,
+                     channel_);
     }
     return pilot_snr / 2;
 }

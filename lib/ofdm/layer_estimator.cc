@@ -177,7 +177,8 @@ void LayerEstimator::match(const ResourceGrid& grid, float gain, ReceivedFrame& 
     const float layer_gain = gain / std::sqrt(static_cast<float>(layers_));
     frame.filter.resize(layers_, map_.data_elements(layers_));
     for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
-        ObservationView view{antennas, grid.planes(symbol), std::polar(gain, -phase_[symbol]), terms_, {}, {}};
+        ObservationView view{
+            antennas, grid.planes(symbol), std::polar(gain, -phase_[symbol]), terms_, {}, {}};
         for (int term = 0; term < terms_; ++term) {
             view.channel[term] = coefficients_[term].planes();
             view.weights[term] = layer_gain * basis_[symbol][term];

@@ -29,7 +29,6 @@ public:
     Drift delay_drift() const { return delay_drift_; }
 
 private:
-
     void take_pilots(const ResourceGrid& grid);
     void measure_rotation();
     float fit_channel();
@@ -42,10 +41,10 @@ private:
     int terms_;
     /// [symbol][term]: polynomials that are orthonormal over the pilot symbols.
     std::vector<std::array<float, kMaxChannelTerms>> basis_;
-    std::vector<SymbolRows> pilots_;                 ///< [pilot symbol][link]
-    SymbolRows projected_;                           ///< [link]
+    std::vector<SymbolRows> pilots_;                        ///< [pilot symbol][link]
+    SymbolRows projected_;                                  ///< [link]
     std::array<SymbolRows, kMaxChannelTerms> coefficients_; ///< [term][link]
-    std::vector<float> phase_;                       ///< [symbol]
+    std::vector<float> phase_;                              ///< [symbol]
     Drift delay_drift_;
 };
 

@@ -37,6 +37,10 @@ void Modulator::transform(Symbols row, Sample* out)
     interleave(row + half, half + 1, bins);
     std::fill(bins + half + 1, bins + format.fft_size - half, Sample{});
     interleave(row, half, bins + format.fft_size - half);
+    // The stream's buffer is too large to be in the cache, and arrives during the transform.
+    for (int i = 0; i < format.symbol_samples(); i += 8) {
+        __builtin_prefetch(out + i, 1);
+    }
     inverse_fft_.execute();
     const Sample* samples = inverse_fft_.get_outbuf();
     std::copy_n(samples + format.fft_size - format.cyclic_prefix, format.cyclic_prefix, out);

@@ -23,8 +23,7 @@ struct Sounding {
     }
 
     /// From responses [rx][tx][column].
-    void take(const ResourceMap& map, const SymbolRows& responses, float gain)
-;
+    void take(const ResourceMap& map, const SymbolRows& responses, float gain);
 
     /// The `count` strongest receive antennas by the channel sums of Kim et al., eq. 12; 0 is all.
     AntennaSet strongest_antennas(int count) const;

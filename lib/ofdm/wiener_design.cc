@@ -48,7 +48,8 @@ public:
 
     std::complex<double> operator()(int distance) const
     {
-        return distance >= 0 ? table_.at(distance / step_) : std::conj(table_.at(-distance / step_));
+        return distance >= 0 ? table_.at(distance / step_)
+                             : std::conj(table_.at(-distance / step_));
     }
 
     /// That of noisy pilots at these columns, factorised.
@@ -106,7 +107,8 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
         const int nearest = (column + kChunkColumns / 2 - comb.first) / comb.spacing;
         const int first_pilot = std::clamp(nearest + 1 - taps / 2, 0, comb.count - taps);
         const int lead = comb.column(first_pilot) - column;
-        chunks.push_back({first_pilot, static_cast<int>(std::ranges::find(leads, lead) - leads.begin())});
+        chunks.push_back(
+            {first_pilot, static_cast<int>(std::ranges::find(leads, lead) - leads.begin())});
         if (chunks.back().pattern == std::ssize(leads)) {
             leads.push_back(lead);
         }
@@ -123,13 +125,15 @@ CombInterpolator::CombInterpolator(Comb comb, int columns, ChannelPrior prior)
             const Eigen::VectorXcd solution = inverse * cross;
             errors.push_back(std::real(covariance(0) - solution.dot(cross)));
             for (int tap = 0; tap < taps; ++tap) {
-                weights[pattern].set(tap * kChunkColumns + column, Sample(std::conj(solution(tap))));
+                weights[pattern].set(tap * kChunkColumns + column,
+                                     Sample(std::conj(solution(tap))));
             }
         }
     }
     double error = 0;
     for (int column = 0; column < columns; ++column) {
-        error += errors[chunks[column / kChunkColumns].pattern * kChunkColumns + column % kChunkColumns];
+        error +=
+            errors[chunks[column / kChunkColumns].pattern * kChunkColumns + column % kChunkColumns];
     }
     mean_squared_error = static_cast<float>(error / columns);
 }
@@ -160,7 +164,8 @@ std::shared_ptr<const CombInterpolator> comb_interpolator(Comb comb, int columns
     return cache.get({comb, columns, prior}, comb, columns, prior);
 }
 
-std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach, int snr_step)
+std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach,
+                                                                int snr_step)
 {
     static TableCache<std::tuple<int, int, int>, NeighbourPredictors> cache;
     return cache.get({spacing, reach, snr_step}, spacing, reach, snr_step);

@@ -50,6 +50,7 @@ struct NeighbourPredictors {
 
 std::shared_ptr<const CombInterpolator> comb_interpolator(Comb comb, int columns,
                                                           ChannelPrior prior);
-std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach, int snr_step);
+std::shared_ptr<const NeighbourPredictors> neighbour_predictors(int spacing, int reach,
+                                                                int snr_step);
 
 } // namespace gr::mimo_harq

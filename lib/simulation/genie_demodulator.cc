@@ -65,8 +65,7 @@ bool GenieDemodulator::next(ReceivedFrame& frame)
             transform_.transform(samples_, antenna, 0, map_.dc_column(), rows_[0]);
             multiply(rows_[0], rows_[1], gain, map_.columns(), rows_[0]);
             const WeightedRow row{rows_[0], 1};
-            gather_elements({&row, 1}, layout.data,
-                            seen.received(antenna) + layout.first_element);
+            gather_elements({&row, 1}, layout.data, seen.received(antenna) + layout.first_element);
         }
     }
     channel_.reveal(frame);

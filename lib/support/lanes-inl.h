@@ -51,6 +51,37 @@ HWY_INLINE void store(Complexes value, Sample* to)
     hn::StoreInterleaved2(value.re, value.im, kFloats, reinterpret_cast<float*>(to));
 }
 
+// The same, for rows that are long or that another core last had. They fetch ahead, because the
+// hardware stops at each page and follows only so many rows.
+HWY_INLINE Floats load_far(const float* from)
+{
+    __builtin_prefetch(from + 96);
+    return load(from);
+}
+HWY_INLINE Complexes load_far(ConstSymbols from) { return {load_far(from.re), load_far(from.im)}; }
+HWY_INLINE Complexes load_far(const Sample* from)
+{
+    __builtin_prefetch(from + 256);
+    __builtin_prefetch(from + 264);
+    return load(from);
+}
+HWY_INLINE void store_far(Floats value, float* to)
+{
+    __builtin_prefetch(to + 96, 1);
+    store(value, to);
+}
+HWY_INLINE void store_far(Complexes value, Symbols to)
+{
+    store_far(value.re, to.re);
+    store_far(value.im, to.im);
+}
+HWY_INLINE void store_far(Complexes value, Sample* to)
+{
+    __builtin_prefetch(to + 256, 1);
+    __builtin_prefetch(to + 264, 1);
+    store(value, to);
+}
+
 /// Zeroes the lanes from `count` on.
 HWY_INLINE Floats first(int count, Floats value)
 {

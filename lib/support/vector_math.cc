@@ -91,8 +91,8 @@ void deinterleave_lanes(const Sample* in, int count, Symbols out)
 {
     int i = 0;
     for (; i + kLanes <= count; i += kLanes) {
-        const Complexes value = load(in + i);
-        store({finite_or_zero(value.re), finite_or_zero(value.im)}, out + i);
+        const Complexes value = load_far(in + i);
+        store_far({finite_or_zero(value.re), finite_or_zero(value.im)}, out + i);
     }
     for (; i < count; ++i) {
         out.re[i] = std::isfinite(in[i].real()) ? in[i].real() : 0.0F;
@@ -104,7 +104,7 @@ void interleave_lanes(ConstSymbols in, int count, Sample* out)
 {
     int i = 0;
     for (; i + kLanes <= count; i += kLanes) {
-        store(load(in + i), out + i);
+        store_far(load(in + i), out + i);
     }
     for (; i < count; ++i) {
         out[i] = in[i];

@@ -112,7 +112,8 @@ private:
 class SampleLoop : public sync_block {
 public:
     SampleLoop(const Array<Sample>& samples, uint64_t total)
-        : sync_block("sample_loop", antenna_streams(0), antenna_streams(static_cast<int>(samples.shape(0)))),
+        : sync_block("sample_loop", antenna_streams(0),
+                     antenna_streams(static_cast<int>(samples.shape(0)))),
           samples_(samples.data(), samples.data() + samples.size()),
           length_(samples.shape(1)),
           total_(total)
@@ -123,9 +124,11 @@ public:
     int work(int room, gr_vector_const_void_star& /*inputs*/, gr_vector_void_star& outputs) override
     {
         const uint64_t first = nitems_written(0) % length_;
-        const auto count = std::min<uint64_t>({static_cast<uint64_t>(room), length_ - first, total_ - nitems_written(0)});
+        const auto count = std::min<uint64_t>(
+            {static_cast<uint64_t>(room), length_ - first, total_ - nitems_written(0)});
         for (std::size_t antenna = 0; antenna < outputs.size(); ++antenna) {
-            std::copy_n(&samples_[antenna * length_ + first], count, static_cast<Sample*>(outputs[antenna]));
+            std::copy_n(&samples_[antenna * length_ + first], count,
+                        static_cast<Sample*>(outputs[antenna]));
         }
         return count > 0 ? static_cast<int>(count) : WORK_DONE;
     }

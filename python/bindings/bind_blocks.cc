@@ -45,18 +45,44 @@ std::optional<py::bytes> from_pdu(const pmt::pmt_t& message)
     return to_bytes({bytes, length});
 }
 
-/// The longest queue among the ports that an output port feeds.
-std::size_t queued_downstream(const basic_block_sptr& block, const pmt::pmt_t& port)
-{
-    std::size_t longest = 0;
-    for (pmt::pmt_t list = block->message_subscribers(port); pmt::is_pair(list);
-         list = pmt::cdr(list)) {
-        const pmt::pmt_t target = pmt::car(list);
-        longest = std::max(
-            longest, global_block_registry.block_lookup(pmt::car(target))->nmsgs(pmt::cdr(target)));
+/// A Python block's output port, without the cost of GNU Radio's own wrappers.
+class Outlet {
+public:
+    Outlet(const basic_block_sptr& block, const std::string& name)
+        : block_(block), port_(pmt::mp(name))
+    {
+        block->message_port_register_out(port_);
     }
-    return longest;
-}
+
+    /// The longest queue among the ports that it feeds.
+    std::size_t queued()
+    {
+        const pmt::pmt_t subscribers = block_->message_subscribers(port_);
+        if (subscribers != subscribers_) {
+            targets_.clear();
+            for (pmt::pmt_t list = subscribers; pmt::is_pair(list); list = pmt::cdr(list)) {
+                const pmt::pmt_t target = pmt::car(list);
+                targets_.emplace_back(global_block_registry.block_lookup(pmt::car(target)),
+                                      pmt::cdr(target));
+            }
+            subscribers_ = subscribers;
+        }
+        std::size_t longest = 0;
+        for (const auto& [target, port] : targets_) {
+            const auto alive = target.lock();
+            longest = std::max(longest, alive ? alive->nmsgs(port) : 0);
+        }
+        return longest;
+    }
+
+    void publish(const pmt::pmt_t& message) { block_->message_port_pub(port_, message); }
+
+private:
+    basic_block_sptr block_;
+    pmt::pmt_t port_;
+    pmt::pmt_t subscribers_;
+    std::vector<std::pair<std::weak_ptr<basic_block>, pmt::pmt_t>> targets_;
+};
 
 } // namespace
 
@@ -88,7 +114,12 @@ void bind_blocks(py::module_& module)
     module.def("detection_of", from_message<Detection>);
     module.def("to_pdu", to_pdu);
     module.def("from_pdu", from_pdu);
-    module.def("queued_downstream", queued_downstream);
+    py::class_<Outlet>(module, "Outlet")
+        .def(py::init<const basic_block_sptr&, const std::string&>())
+        .def("queued", &Outlet::queued)
+        .def("publish", &Outlet::publish)
+        .def("publish_pdu",
+             [](Outlet& outlet, const py::bytes& pdu) { outlet.publish(to_pdu(pdu)); });
     // Without it, each call from a block's thread makes and frees a Python thread state.
     module.def("keep_thread_state", [](bool keep) {
         py::gil_scoped_acquire own;

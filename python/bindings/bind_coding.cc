@@ -78,8 +78,8 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
     Array<uint8_t> bits({blocks, py::ssize_t{size}});
     const float* in = llr.data();
     uint8_t* out = bits.mutable_data();
-    const DecodeRule rule{iterations,
-                          early_stop ? std::optional(Crc24::B) : std::nullopt, early_stop};
+    const DecodeRule rule{iterations, early_stop ? std::optional(Crc24::B) : std::nullopt,
+                          early_stop};
     const py::gil_scoped_release unlocked;
     for (py::ssize_t block = 0; block < blocks; block += batch) {
         decode_batch(in + block * 3 * (size + 4),
@@ -132,7 +132,8 @@ public:
     Array<uint8_t> rate_match(const py::bytes& payload, int bits_per_symbol, int symbols,
                               int buffer_start)
     {
-        const Transmission transmission = checked_transmission(bits_per_symbol, symbols, buffer_start);
+        const Transmission transmission =
+            checked_transmission(bits_per_symbol, symbols, buffer_start);
         Array<uint8_t> bits(py::ssize_t{symbols} * bits_per_symbol);
         encoder_.match_rate(bytes_of(payload), transmission, bits.mutable_data());
         return bits;

@@ -49,7 +49,8 @@ Report to_report(const py::handle& source)
     if (const py::object given = source.attr("channel"); !given.is_none()) {
         const auto channel = given.cast<Array<Sample>>();
         const auto size = [&](int axis) { return static_cast<int>(channel.shape(axis)); };
-        report.channel = {size(0), size(1), size(2), {channel.data(), channel.data() + channel.size()}};
+        report.channel = {
+            size(0), size(1), size(2), {channel.data(), channel.data() + channel.size()}};
     }
     return report;
 }
@@ -57,8 +58,9 @@ Report to_report(const py::handle& source)
 py::bytes pack(uint8_t kind, uint8_t user, uint32_t session, uint32_t serial,
                const py::object& report, std::vector<uint32_t> settings)
 {
-    return to_bytes(pack_feedback({static_cast<FeedbackKind>(kind), user, session, serial,
-                                   report.is_none() ? Report{} : to_report(report), std::move(settings)}));
+    return to_bytes(
+        pack_feedback({static_cast<FeedbackKind>(kind), user, session, serial,
+                       report.is_none() ? Report{} : to_report(report), std::move(settings)}));
 }
 
 /// The fields of the Python message. `report_type` takes those of a report, in their order.

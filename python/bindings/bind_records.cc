@@ -41,7 +41,8 @@ unsigned bit_set(const py::tuple& indices, const char* name, int limit)
 
 void read_block(const py::handle& block, Allocation& allocation)
 {
-    static const Attribute payload("payload"), user("user"), process("process"), sequence("sequence"), code("code");
+    static const Attribute payload("payload"), user("user"), process("process"),
+        sequence("sequence"), code("code");
     const auto bytes = payload.of<py::bytes>(block);
     allocation.payload.assign(bytes_of(bytes).begin(), bytes_of(bytes).end());
     allocation.payload_bytes = static_cast<int>(allocation.payload.size());
@@ -53,8 +54,9 @@ void read_block(const py::handle& block, Allocation& allocation)
 
 Allocation to_allocation(const py::handle& source)
 {
-    static const Attribute block("block"), power("power_db"), bits("bits_per_symbol"), start("buffer_start"),
-        layers("layers"), first("first_element"), elements("elements"), bundled("bundled");
+    static const Attribute block("block"), power("power_db"), bits("bits_per_symbol"),
+        start("buffer_start"), layers("layers"), first("first_element"), elements("elements"),
+        bundled("bundled");
     const auto power_db = power.of<double>(source);
     require(std::abs(power_db) < 1000, "an allocation's power_db must be -25 to 6.75");
 
@@ -77,10 +79,11 @@ ChannelSpec::Matrices flatten(const Array<Sample>& matrices)
 void bind_settings(py::module_& module)
 {
     py::class_<FrameFormat>(module, "FrameFormat")
-        .def(py::init<int, int, int, int, int, int, int, int, float, int, int>(), py::arg("tx_antennas"),
-             py::arg("rx_antennas"), py::arg("fft_size"), py::arg("cyclic_prefix"),
-             py::arg("symbols"), py::arg("pilot_spacing"), py::arg("pilot_symbols"),
-             py::arg("header_elements"), py::arg("amplitude"), py::arg("guard_samples"), py::arg("selected_antennas"))
+        .def(py::init<int, int, int, int, int, int, int, int, float, int, int>(),
+             py::arg("tx_antennas"), py::arg("rx_antennas"), py::arg("fft_size"),
+             py::arg("cyclic_prefix"), py::arg("symbols"), py::arg("pilot_spacing"),
+             py::arg("pilot_symbols"), py::arg("header_elements"), py::arg("amplitude"),
+             py::arg("guard_samples"), py::arg("selected_antennas"))
         .def_readonly("fft_size", &FrameFormat::fft_size)
         .def_readonly("cyclic_prefix", &FrameFormat::cyclic_prefix)
         .def_readonly("header_elements", &FrameFormat::header_elements)
@@ -125,9 +128,9 @@ void bind_settings(py::module_& module)
 
 Grant to_grant(const py::handle& source)
 {
-    static const Attribute frame("frame"), epoch("epoch"), reception("reception"), requests("requests"),
-        diagonal("diagonal"), cell("cell"), layers("layers"), antennas("antennas"), precoder("precoder"),
-        allocations("allocations");
+    static const Attribute frame("frame"), epoch("epoch"), reception("reception"),
+        requests("requests"), diagonal("diagonal"), cell("cell"), layers("layers"),
+        antennas("antennas"), precoder("precoder"), allocations("allocations");
     Grant grant;
     grant.frame = static_cast<uint16_t>(frame.of<uint64_t>(source));
     grant.epoch = epoch.of<uint16_t>(source);
@@ -159,6 +162,7 @@ void bind_records(py::module_& module)
 
     py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")
         .def_readonly("heard", &Detection::heard)
+        .def_readonly("passed_over", &Detection::passed_over)
         .def_readonly("frame", &Detection::frame)
         .def_readonly("epoch", &Detection::epoch)
         .def_readonly("requests", &Detection::requests)
@@ -166,24 +170,14 @@ void bind_records(py::module_& module)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
         .def_readonly("post_sinr_db", &Detection::post_sinr_db)
-        .def_property_readonly("sounding", [](const Detection& detection) { return to_array(detection.sounding); })
+        .def_property_readonly(
+            "sounding", [](const Detection& detection) { return to_array(detection.sounding); })
         .def_property_readonly("combined_sinr",
                                [](const Detection& detection) {
                                    std::vector<float> sinr(detection.outcomes.size());
                                    std::ranges::transform(detection.outcomes, sinr.begin(),
                                                           &Outcome::combined_sinr);
                                    return sinr;
-                               })
-        .def_property_readonly("information",
-                               [](const Detection& detection) {
-                                   py::dict information;
-                                   for (const Outcome& outcome : detection.outcomes) {
-                                       if (outcome.information > 0) {
-                                           information[py::int_(outcome.process)] =
-                                               outcome.information;
-                                       }
-                                   }
-                                   return information;
                                })
         .def_property_readonly("late_blocks",
                                [](const Detection& detection) {

@@ -61,8 +61,7 @@ void bind_signal_path(py::module_& module)
         .def(py::init<const ChannelSpec&>())
         .def("propagate", propagate);
 
-    py::class_<ReceivedFrame>(module, "ReceivedFrame")
-        .def_readonly("heard", &ReceivedFrame::heard);
+    py::class_<ReceivedFrame>(module, "ReceivedFrame").def_readonly("heard", &ReceivedFrame::heard);
     py::class_<Demodulator>(module, "Demodulator")
         .def(py::init<const FrameFormat&>())
         .def("demodulate", demodulate<Demodulator>);

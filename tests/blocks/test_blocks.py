@@ -8,7 +8,7 @@ import pytest
 from gnuradio import blocks, gr, mimo_harq, zeromq
 from gnuradio.mimo_harq import _core
 from gnuradio.mimo_harq.blocks.message_block import MessageBlock
-from gnuradio.mimo_harq.blocks.signal_path import connect_ports
+from gnuradio.mimo_harq.blocks.wiring import connect_ports
 from gnuradio.mimo_harq.flowgraphs.supervision import running
 from gnuradio.mimo_harq.schemes.auto import Auto
 from support.command import addresses
@@ -34,7 +34,7 @@ class PduPort(MessageBlock):
 
     def send(self, _):
         for message in self.messages:
-            self.message_port_pub(self.output, message)
+            self.output.publish(message)
         if not self.expected:
             self.finish()
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio.mimo_harq import ChannelConfig, Report
+from gnuradio.mimo_harq._core import DeliveryStatus
 from gnuradio.mimo_harq.feedback import wire
 from gnuradio.mimo_harq.feedback.faults import FeedbackFaults
-from gnuradio.mimo_harq._core import DeliveryStatus
 from hypothesis import given
 from hypothesis import strategies as st
 

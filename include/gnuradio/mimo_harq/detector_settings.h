@@ -14,7 +14,7 @@ struct DetectorSettings {
     float llr_clip = 12;             ///< of the sphere detector
     int node_budget = 1000;          ///< of the sphere detector, for each vector
     int list_size = 500;             ///< of the space-time decoder
-    bool cancel_errors = false; ///< SIC also cancels blocks that fail their CRC
+    bool cancel_errors = false;      ///< SIC also cancels blocks that fail their CRC
     bool keep_guesses =
         false; ///< decode failed blocks to the end, so that bit errors can be counted
     std::size_t soft_store_bytes = std::size_t{64} << 20;

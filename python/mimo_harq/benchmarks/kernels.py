@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The kernels of `phy`, on one core."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from .. import _core, phy
 from ..records import Code
 from . import itpp
-from .measure import Measurement, cpu_seconds
+from .measure import Job, Measurement, cpu_seconds, repeated
 
-_BITS_PER_ROUND = 1 << 20
+_BATCH_BITS = 16 * 6144
+_SOFT_BIT_SCALE = 16
 _DETECTORS = (
     ("mmse", 1 << 16, "zf", "IT++ soft ZF", 1000),
     ("near-ml", 1 << 14, "sphere", "IT++ hard sphere", 1000),
@@ -19,30 +20,51 @@ _DETECTORS = (
 )
 
 
+def _beside_itpp(
+    name: str, ours: Job, bits: int, theirs: Job, their_bits: int, rounds: int
+) -> Measurement:
+    own_s, *peer_s = cpu_seconds(ours, *[theirs] * itpp.available(), rounds=rounds)
+    ratio = ("IT++", peer_s[0] / their_bits / (own_s / bits)) if peer_s else (None, None)
+    return Measurement(name, bits / own_s / 1e6, "Mb/s", *ratio)
+
+
 def turbo_decoding(size: int, rounds: int) -> Iterator[Measurement]:
-    """Rate 1/3, six full iterations, BPSK at Eb/N0 0.8 dB; float LLRs in, bits out."""
+    """Rate 1/3, six full iterations, BPSK at Eb/N0 0.8 dB."""
     random = np.random.default_rng(0)
-    bits = random.integers(0, 2, (_BITS_PER_ROUND // size, size), np.uint8)
+    bits = random.integers(0, 2, (_BATCH_BITS // size, size), np.uint8)
     variance = 1.5 / 10**0.08
     sent = 2.0 * phy.turbo_encode(bits) - 1
     llr = (2 / variance * random.normal(sent, variance**0.5)).astype(np.float32)
-    name = f"turbo decoding, K={size}"
-    if not itpp.available():
-        [ours] = cpu_seconds(lambda: phy.turbo_decode(llr), rounds=rounds)
-        yield Measurement(name, bits.size / ours / 1e6, "Mb/s")
-        return
-    peer, share = itpp.TurboCodec(size), llr[: len(llr) // 32]
-    ours, theirs = cpu_seconds(
-        lambda: phy.turbo_decode(llr), lambda: list(map(peer.decode, share)), rounds=rounds
+    soft = np.pad(np.rint(_SOFT_BIT_SCALE * llr), ((0, 0), (0, 0), (0, _core.SLACK))).astype(
+        np.int16
     )
-    ratio = theirs / len(share) / (ours / len(llr))
-    yield Measurement(name, bits.size / ours / 1e6, "Mb/s", "IT++ max-log", ratio)
+    peer, share = cache(partial(itpp.TurboCodec, size)), llr[: len(llr) // 8]
+    for name, decode in (
+        (f"turbo decoding, K={size}", partial(_core.decode_soft_bits, soft, 6)),
+        (f"phy.turbo_decode, K={size}", partial(phy.turbo_decode, llr)),
+    ):
+        yield _beside_itpp(
+            name,
+            repeated(decode, 10),
+            10 * bits.size,
+            lambda: list(map(peer().decode, share)),
+            len(share) * size,
+            rounds,
+        )
 
 
-def turbo_encoding(rounds: int) -> Iterator[Measurement]:
-    bits = np.random.default_rng(0).integers(0, 2, (_BITS_PER_ROUND // 6144, 6144), np.uint8)
-    [seconds] = cpu_seconds(lambda: phy.turbo_encode(bits), rounds=rounds)
-    yield Measurement("turbo encoding, K=6144", bits.size / seconds / 1e6, "Mb/s")
+def encoding(rounds: int) -> Iterator[Measurement]:
+    """One transport block of LTE's MCS 15 at 20 MHz: 28,336 bits to 57,600. IT++ only encodes."""
+    random = np.random.default_rng(0)
+    payload, bits = random.bytes(3542), random.integers(0, 2, 6144, np.uint8)
+    ours, peer = (
+        partial(_core.BlockCodec().rate_match, payload, 4, 14400, 0),
+        cache(partial(itpp.TurboCodec, 6144)),
+    )
+    name = "CRC, turbo encoding and rate matching"
+    yield _beside_itpp(
+        name, repeated(ours, 100), 800 * len(payload), lambda: peer().encode(bits), 6144, rounds
+    )
 
 
 def detection(rounds: int) -> Iterator[Measurement]:
@@ -54,9 +76,7 @@ def detection(rounds: int) -> Iterator[Measurement]:
     sent = phy.modulate(random.integers(0, 2, (count, 4, 4)))
     y = np.einsum("nrt,nt->nr", h, sent) + noise.view(np.complex64)
     for method, vectors, peer, peer_name, peer_vectors in _DETECTORS:
-        jobs: list[Callable[[], object]] = [
-            partial(phy.detect, y[:vectors], h[:vectors], variance, 4, method)
-        ]
+        jobs: list[Job] = [partial(phy.detect, y[:vectors], h[:vectors], variance, 4, method)]
         jobs += [
             partial(itpp.detect, y[:peer_vectors], h[:peer_vectors], variance, peer)
         ] * itpp.available()

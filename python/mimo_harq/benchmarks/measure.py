@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ..config.link import LinkConfig
 
+Job = Callable[[], object]
+
 
 class Measurement(NamedTuple):
     name: str
@@ -22,7 +24,11 @@ def describe(link: LinkConfig) -> str:
     return f"{link.antennas} at {link.rate / 1e6:g} MS/s"
 
 
-def cpu_seconds(*jobs: Callable[[], object], rounds: int) -> list[float]:
+def repeated(job: Job, times: int) -> Job:
+    return lambda: all(job() is not None for _ in range(times))
+
+
+def cpu_seconds(*jobs: Job, rounds: int) -> list[float]:
     """The median CPU time of each job. They take turns, so a busy host slows them alike."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds + 1):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole receiver at 30.72 MS/s, from samples to bytes, with 16-QAM at rate 1/2 on each layer."""
+"""The whole receiver at 30.72 MS/s, samples to bytes, with 16-QAM at rate 1/2 on each layer."""
 
+import os
 import random
 import time
 from collections.abc import Iterator
@@ -11,7 +12,8 @@ from gnuradio import gr
 
 from .. import _core
 from ..blocks.message_block import MessageBlock
-from ..blocks.signal_path import connect_ports, demodulator, detector
+from ..blocks.signal_path import demodulator, detector
+from ..blocks.wiring import connect_ports
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
@@ -22,6 +24,8 @@ from .stages import timed_chain
 
 _MCS = Mcs(4, 1 / 2)
 _SEQUENCES = 16
+_LOOP_FRAMES = 64
+_WARM_UP_FRAMES = 16
 _THRESHOLD_ERRORS = 0.1
 
 
@@ -33,12 +37,16 @@ def _grants(link: LinkConfig) -> list[Grant]:
         Grant(
             layers,
             [
-                Allocation(TransportBlock(draw(size), each, frame), _MCS.bits_per_symbol, (each,))
+                Allocation(
+                    TransportBlock(draw(size), each, frame % _SEQUENCES),
+                    _MCS.bits_per_symbol,
+                    (each,),
+                )
                 for each in range(layers)
             ],
             frame=frame,
         )
-        for frame in range(_SEQUENCES)
+        for frame in range(_LOOP_FRAMES)
     ]
 
 
@@ -46,9 +54,9 @@ def _receive(link: LinkConfig, channel: ChannelConfig, frames: int) -> tuple[lis
     """The receiver's time for each frame, and the share of blocks that fail."""
     messages = [_core.grant_message(link._resources, grant) for grant in _grants(link)]
     chain, seconds, decoded = timed_chain(link, channel), [], 0
-    for frame in range(_SEQUENCES + frames):
-        detections = chain.carry(messages[frame % _SEQUENCES])
-        if frame >= _SEQUENCES:
+    for frame in range(_WARM_UP_FRAMES + frames):
+        detections = chain.carry(messages[frame % _LOOP_FRAMES])
+        if frame >= _WARM_UP_FRAMES:
             seconds.append(sum(chain.seconds[-2:]))
             decoded += sum(map(_decoded_blocks, detections))
     return seconds, 1 - decoded / (frames * link.layer_count)
@@ -88,21 +96,28 @@ class _Counter(MessageBlock):
 
 
 def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
-    """In a flowgraph, where the demodulator and the detector have a thread each."""
+    """In a flowgraph, where the demodulator and the detector have a core each."""
     link = LinkConfig(antennas=antennas, rate=30.72e6)
     channel, frame = _near_threshold(link), link._frame_format()
     encoder, modulator = _core.FrameEncoder(frame), _core.Modulator(frame)
     sent = np.hstack([modulator.modulate(encoder.encode(grant)) for grant in _grants(link)])
-    heard = _core.ChannelModel(channel_spec(link, channel)).propagate(np.tile(sent, 2))
+    heard = _core.ChannelModel(channel_spec(link, channel)).propagate(
+        np.hstack([sent, sent[:, :1024]])
+    )
 
     graph, counter = gr.top_block(), _Counter()
     first, second = demodulator(link), detector(link)
-    source = _core.make_sample_loop(heard[:, : sent.shape[1]], (_SEQUENCES + frames) * link.frame_samples)
+    source = _core.make_sample_loop(
+        heard[:, : sent.shape[1]], (_WARM_UP_FRAMES + frames) * link.frame_samples
+    )
     connect_ports(graph, link.rx_antennas, source, first)
     graph.msg_connect(first, "frames", second, "frames")
     graph.msg_connect(second, "detections", counter, "detections")
+    if len(cores := sorted(os.sched_getaffinity(0))) > 1:
+        for block, core in (source, 0), (first, 0), (second, 1):
+            block.set_processor_affinity([cores[core]])
     graph.run()
-    times, name = counter.times[_SEQUENCES:], f"receiver, {describe(link)}, {channel.snr:g} dB"
+    times, name = counter.times[_WARM_UP_FRAMES:], f"receiver, {describe(link)}, {channel.snr:g} dB"
     speed = (len(times) - 1) * link.frame_duration_s / (times[-1] - times[0])
     yield Measurement(f"{name}, as blocks", speed, "x real time")
     errors = 1 - float(np.mean(counter.decoded)) / link.layer_count

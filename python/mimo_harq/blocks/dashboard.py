@@ -9,12 +9,12 @@ from gnuradio import blocks, gr
 from .. import _core
 from ..config.link import LinkConfig
 from ..optional import need
-from .payload_ports import byte_ports
+from .wiring import Composite, byte_ports
 
 _COLOURS = ("blue", "red", "green", "magenta", "cyan", "black", "darkRed", "darkGreen")
 
 
-class dashboard(gr.hier_block2):
+class dashboard(Composite):
     """Takes the detector's "detections". `widget` shows them.
 
     It is drawn by GNU Radio's C++ sinks, so it keeps Python free for the link's control.

@@ -8,8 +8,9 @@ from ..config.link import LinkConfig
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
 from .harq_transmitter import Clock, harq_transmitter
-from .payload_ports import byte_ports, payload_kind
-from .signal_path import antenna_ports, connect_ports, demodulator, detector, encoder, modulator
+from .payload_ports import payload_kind
+from .signal_path import demodulator, detector, encoder, modulator
+from .wiring import Composite, antenna_ports, byte_ports, connect_ports
 
 
 def wire_transmitter(
@@ -41,7 +42,7 @@ def wire_receiver(
     return samples, decoder
 
 
-class transmitter(gr.hier_block2):
+class transmitter(Composite):
     """Payload in, one complex stream per antenna out. It binds `feedback_address`."""
 
     def __init__(
@@ -66,7 +67,7 @@ class transmitter(gr.hier_block2):
             self.msg_connect(self, "pdus", self.harq, "pdus")
 
 
-class receiver(gr.hier_block2):
+class receiver(Composite):
     """One complex stream per antenna in, payload out. It connects to `feedback_address`."""
 
     def __init__(

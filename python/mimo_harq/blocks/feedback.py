@@ -106,7 +106,7 @@ class feedback_source(_FeedbackEnd):
                 data = self._socket.recv()
             except zmq.Again:
                 continue
-            if _core.queued_downstream(self.to_basic_block(), self._output) < _MAX_QUEUED_MESSAGES:
-                self.message_port_pub(self._output, _core.to_pdu(self._faults.apply(data)))
+            if self._output.queued() < _MAX_QUEUED_MESSAGES:
+                self._output.publish_pdu(self._faults.apply(data))
             else:
                 self.dropped_messages += 1

@@ -5,15 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio import gr
-
 from .. import _core
 from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue
 from ..link.receiver import LinkReceiver
 from ..link.statistics import LinkStatistics
 from .message_block import MessageBlock
-from .payload_ports import STOP_CHECK_S, StreamOutlet, byte_ports, payload_kind
+from .payload_ports import STOP_CHECK_S, StreamOutlet, payload_kind
+from .wiring import Composite, byte_ports
 
 _MAX_QUEUED_MESSAGES = 256
 _QUEUE_CHECK_S = 0.001
@@ -51,19 +50,16 @@ class ReceiveControl(MessageBlock):
             return
         for pdu in pdus:
             self._deliver(pdu)
-        if self._has_room(self._feedback):
-            self.message_port_pub(self._feedback, _core.to_pdu(feedback))
-
-    def _has_room(self, port: Any) -> bool:
-        return _core.queued_downstream(self.to_basic_block(), port) < _MAX_QUEUED_MESSAGES
+        if self._feedback.queued() < _MAX_QUEUED_MESSAGES:
+            self._feedback.publish_pdu(feedback)
 
     def _publish_pdu(self, pdu: bytes) -> None:
-        while not self._has_room(self._pdus) and not _core.stop_requested():
+        while self._pdus.queued() >= _MAX_QUEUED_MESSAGES and not _core.stop_requested():
             time.sleep(_QUEUE_CHECK_S)
-        self.message_port_pub(self._pdus, _core.to_pdu(pdu))
+        self._pdus.publish_pdu(pdu)
 
 
-class harq_receiver(gr.hier_block2):
+class harq_receiver(Composite):
     """Delivers the payload in order and reports on each frame: "detections" in, "feedback" out.
 
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream.

@@ -4,16 +4,15 @@
 import secrets
 from collections.abc import Callable, Sequence
 
-from gnuradio import gr
-
 from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue, PduSource
 from ..link.real_time import RealTimeTransmitter
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
 from .paced_control import PacedControl
-from .payload_ports import PduIntake, StreamIntake, byte_ports, payload_kind
+from .payload_ports import PduIntake, StreamIntake, payload_kind
 from .transmit_control import REPORT_TIMEOUT_S, LockStepControl, TransmitControl
+from .wiring import Composite, byte_ports
 
 Clock = Callable[[], float]
 
@@ -30,18 +29,22 @@ def transmit_control(
     timeout_s: float | None = REPORT_TIMEOUT_S,
     clock: Clock | None = None,
 ) -> TransmitControl:
+    control: TransmitControl
     if clock:
-        return PacedControl(config, RealTimeTransmitter(config, sources, epoch, frame_limit), clock)
-    control = LockStepControl(
-        config, LinkTransmitter(config, sources, epoch, frame_limit), timeout_s
-    )
+        control = PacedControl(
+            config, RealTimeTransmitter(config, sources, epoch, frame_limit), clock
+        )
+    else:
+        control = LockStepControl(
+            config, LinkTransmitter(config, sources, epoch, frame_limit), timeout_s
+        )
     for source in sources:
         if isinstance(source, PduQueue):
             source.on_change = control.wake
     return control
 
 
-class harq_transmitter(gr.hier_block2):
+class harq_transmitter(Composite):
     """Runs the HARQ scheme: payload and "feedback" in, "grants" out.
 
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream per user. When

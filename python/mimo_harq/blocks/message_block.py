@@ -50,10 +50,8 @@ class MessageBlock(gr.basic_block):
         self._inputs.append((port, guarded))
         return port
 
-    def add_output(self, name: str) -> Any:
-        port = pmt.intern(name)
-        self.message_port_register_out(port)
-        return port
+    def add_output(self, name: str) -> _core.Outlet:
+        return _core.Outlet(self.to_basic_block(), name)
 
     def start(self) -> bool:
         self.stopped.clear()

@@ -30,6 +30,10 @@ class PacedControl(TransmitControl):
         self.skipped_slots = 0
         self._read_clock = clock
         self._pacer: threading.Thread | None = None
+        self._woken = threading.Event()
+
+    def wake(self) -> None:
+        self._woken.set()
 
     def start(self) -> bool:
         super().start()
@@ -59,17 +63,22 @@ class PacedControl(TransmitControl):
             elif ahead_s > lead_s:
                 time.sleep(min((ahead_s - lead_s) / clock.speed, _LONGEST_SLEEP_S))
             else:
-                self._fill(slot, count)
-                slot, count = slot + 1, count + 1
+                self._woken.clear()
+                step = 1
+                if not self._fill(slot, count) and self.link.idle:
+                    self._woken.wait(_LONGEST_SLEEP_S)
+                    step = max(math.floor((clock.now_s() + lead_s) / frame_s) - slot, 1)
+                slot, count = slot + step, count + step
         self.finish()
 
-    def _fill(self, slot: int, count: int) -> None:
-        if self._queued_grants() >= _MAX_QUEUED_GRANTS:
+    def _fill(self, slot: int, count: int) -> bool:
+        """False if there was nothing to send."""
+        if self._grants.queued() >= _MAX_QUEUED_GRANTS:
             self.skipped_slots += 1
-        elif grant := self.link.grant_for_slot(count):
+            return True
+        if grant := self.link.grant_for_slot(count):
             # Time stays a whole number of samples until this last step.
             seconds, samples = divmod(slot * self._config.frame_samples, self._config.rate)
             when = int(seconds), samples / self._config.rate
-            self.message_port_pub(
-                self._grants, _core.grant_message(self._config._resources, grant, when)
-            )
+            self._grants.publish(_core.grant_message(self._config._resources, grant, when))
+        return grant is not None

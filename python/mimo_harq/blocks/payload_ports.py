@@ -20,10 +20,6 @@ STOP_CHECK_S = 0.05
 """How often a block that waits looks whether the flowgraph has been stopped."""
 
 
-def byte_ports(count: int) -> gr.io_signature:
-    return gr.io_signature(count, count, min(count, 1))
-
-
 class PduIntake(MessageBlock):
     """Sorts PDUs by the "user" in their metadata, 0 if there is none.
 

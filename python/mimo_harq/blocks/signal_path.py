@@ -7,18 +7,10 @@ from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from .wiring import Composite, antenna_ports, connect_ports
 
 TX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5601"
 RX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5602"
-
-
-def antenna_ports(count: int) -> gr.io_signature:
-    return gr.io_signature(count, count, gr.sizeof_gr_complex if count else 0)
-
-
-def connect_ports(graph: gr.hier_block2, count: int, source: object, sink: object) -> None:
-    for port in range(count):
-        graph.connect((source, port), (sink, port))
 
 
 def encoder(config: LinkConfig) -> gr.block:
@@ -36,7 +28,7 @@ def radio_monitor() -> gr.block:
     return _core.make_radio_monitor()
 
 
-class channel_model(gr.hier_block2):
+class channel_model(Composite):
     """One complex stream per transmit antenna to one per receive antenna."""
 
     def __init__(self, config: LinkConfig, channel: ChannelConfig) -> None:
@@ -61,7 +53,7 @@ def demodulator(config: LinkConfig, real_time: bool = False) -> gr.block:
     return _core.make_demodulator(config._frame_format(), real_time)
 
 
-class detector(gr.hier_block2):
+class detector(Composite):
     """Message port "frames" to "detections": detects, combines and decodes."""
 
     def __init__(self, config: LinkConfig, user: int = 0) -> None:

@@ -31,9 +31,6 @@ class TransmitControl(MessageBlock):
     def _on_feedback(self, message: Any) -> None:
         self.link.receive(_core.from_pdu(message) or b"")
 
-    def _queued_grants(self) -> int:
-        return _core.queued_downstream(self.to_basic_block(), self._grants)
-
 
 class LockStepControl(TransmitControl):
     """Plans a frame as soon as the feedback allows, or after `timeout_s` without any."""
@@ -75,10 +72,10 @@ class LockStepControl(TransmitControl):
 
     def _send(self) -> None:
         # Lock-step alone keeps the queue this short, but for timeouts.
-        for _ in range(2 * self._config.feedback_delay - self._queued_grants()):
+        for _ in range(2 * self._config.feedback_delay - self._grants.queued()):
             if not (grant := self.link.next_grant()):
                 break
-            self.message_port_pub(self._grants, _core.grant_message(self._config._resources, grant))
+            self._grants.publish(_core.grant_message(self._config._resources, grant))
             self._sent_since_tick = True
         if self.link.finished:
             self.finish()

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """bench, curves and calibrate-beta."""
 
-import itertools
 import os
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,8 @@ from typing import Any
 import click
 
 from .. import _core
-from ..benchmarks import chains, kernels
-from ..config.parsing import Integer, Number
+from ..benchmarks import chains, suite
+from ..config.parsing import Integer, Number, OneOf
 from ..flowgraphs.payload import output_file
 from ..schemes.beta_calibration import betas_as_json, calibrate
 from ..schemes.mode_rates import ModeRates
@@ -27,7 +26,10 @@ from .options import (
 from .terminal import console, new_table, print_json, progress_bar
 
 
-@click.command()
+@click.command(epilog=f"PART is any of {', '.join(suite.PARTS)}; without one, all run.")
+@click.argument(
+    "parts", metavar="[PART]...", nargs=-1, type=Parsed(OneOf(suite.PARTS, "part"), "part")
+)
 @click.option("--quick", is_flag=True, help="Fewer rounds, and rougher figures.")
 @click.option(
     "--real-time",
@@ -35,19 +37,9 @@ from .terminal import console, new_table, print_json, progress_bar
     help="Instead, run the link on the virtual USRP for this long.",
 )
 @json_option
-def bench(quick: bool, real_time: float | None, as_json: bool) -> None:
+def bench(parts: tuple[str, ...], quick: bool, real_time: float | None, as_json: bool) -> None:
     """Measure speed on this machine, beside IT++ where it is installed."""
-    rounds = 3 if quick else 21
-    measurements = itertools.chain(
-        # First, so that the peak memory is the loopback's own.
-        chains.loopback(frames=300 if quick else 5000),
-        chains.simulator(frames=100 if quick else 2000),
-        kernels.turbo_decoding(6144, rounds),
-        kernels.turbo_decoding(1024, rounds),
-        kernels.turbo_encoding(rounds),
-        kernels.detection(rounds),
-        kernels.space_time_decoding(rounds),
-    )
+    measurements = suite.measure(parts or suite.PARTS, quick)
     table = new_table(f"Work ({_core.simd_target()})", "Result", "Against")
     for measurement in chains.real_time(real_time) if real_time else measurements:
         name, value, unit, peer, ratio = measurement

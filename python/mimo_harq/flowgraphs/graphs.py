@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The parts of a link, in a flowgraph."""
 
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from .. import _core
 from ..blocks.ends import wire_receiver, wire_transmitter
 from ..blocks.feedback import feedback_sink, feedback_source
 from ..blocks.harq_receiver import ReceiveControl
-from ..blocks.signal_path import channel_model, connect_ports, sample_sink, sample_source
+from ..blocks.signal_path import channel_model, sample_sink, sample_source
 from ..blocks.transmit_control import TransmitControl
+from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from .payload import Output
@@ -29,6 +31,8 @@ class LinkGraph(gr.top_block):
         self._real_time = real_time
         self._kept: list[object] = []
         self._counting: list[Any] = []
+        self._receiving: list[Any] = []
+        self._other_cores: list[int] = []
 
     def counters(self) -> dict[str, int]:
         return {name: count for block in self._counting for name, count in block.counters().items()}
@@ -55,12 +59,32 @@ class LinkGraph(gr.top_block):
         control = ReceiveControl(self._link, user, output.write)
         control.log_failure = False
         feedback = feedback_sink(feedback_address, faults=faults) if feedback_address else None
-        demodulator, _ = wire_receiver(self, self._link, control, feedback, user, self._real_time)
+        demodulator, detector = wire_receiver(
+            self, self._link, control, feedback, user, self._real_time
+        )
         connect_ports(self, self._link.rx_antennas, samples, demodulator)
         self._kept += control, feedback, samples
         self._counting.append(demodulator)
+        self._receiving += samples, demodulator, detector
         self.gaps = demodulator.gaps
         return control
+
+    def split_cores(self) -> None:
+        """Half for the receiver's signal path and half for the rest, so each keeps its cache."""
+        cores = sorted(os.sched_getaffinity(0))
+        if half := len(cores) // 2:
+            for block in self._receiving:
+                block.set_processor_affinity(cores[half:])
+            self._other_cores = cores[:half]
+
+    def start(self, *limits: int) -> None:
+        # A block's thread has its creator's cores, unless it was given others.
+        own = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, self._other_cores or own)
+        try:
+            super().start(*limits)
+        finally:
+            os.sched_setaffinity(0, own)
 
     def add_channel(self, samples: gr.block, channel: ChannelConfig) -> gr.block:
         faded = channel_model(self._link, channel)

@@ -3,6 +3,7 @@
 
 import statistics
 import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -30,8 +31,11 @@ from .supervision import raise_failure, running
 from .usrp import Usrps
 from .watching import Watcher
 
-ANY_LOCAL_PORT = "tcp://127.0.0.1:*"
 _DRAIN_S = 1.0
+
+
+def _private_address() -> str:
+    return f"inproc://mimo-harq-{uuid.uuid4()}"
 
 
 @dataclass(frozen=True)
@@ -51,19 +55,22 @@ class Transfer:
         # Nothing between the two ends can get lost, so a timeout could only disturb the seed.
         epoch = new_epoch() if usrps else seeded_epoch(self.channel.seed)
         control, samples, feedback = self._add_sender(
-            graph, usrps, sources, frames, epoch, ANY_LOCAL_PORT, None
+            graph, usrps, sources, frames, epoch, _private_address(), None
         )
         heard, antennas, receivers = usrps and usrps.source(), self.link.rx_antennas, []
         for user, output in enumerate(outputs):
             channel = self.channel.independent(user)
             if not usrps:
                 [address] = graph.send(
-                    graph.add_channel(samples, channel), antennas, [ANY_LOCAL_PORT]
+                    graph.add_channel(samples, channel), antennas, [_private_address()]
                 )
                 heard = sample_source(antennas, address)
             receivers.append(
                 self._logged(graph.add_receiver(heard, user, output, feedback, channel))
             )
+        if not usrps and len(outputs) == 1:
+            graph.split_cores()
+
         with running(graph):
             started = time.perf_counter()
             self.watcher.follow_sender(control, receivers)

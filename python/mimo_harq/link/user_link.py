@@ -77,7 +77,9 @@ class UserLink:
                 stream.retransmissions += not allocation.continued
             elif not allocation.unfinished:
                 bits = allocation.bits_per_symbol
-                percent = 800 * len(allocation.block.payload) / (bits * _symbols(allocation, elements))
+                percent = (
+                    800 * len(allocation.block.payload) / (bits * _symbols(allocation, elements))
+                )
                 stream.mcs_use[bits, int(percent + 0.5) / 100] += 1
             self._harq._sent(allocation)
         return grant
@@ -126,11 +128,15 @@ class UserLink:
             if block.transmissions == 1 and known:
                 stream.first_tries += 1
                 stream.first_errors += not ack
-            stream.dropped += harq._resolve(allocation, ack, 0 if ack else _symbols(allocation, elements))
+            stream.dropped += harq._resolve(
+                allocation, ack, 0 if ack else _symbols(allocation, elements)
+            )
 
 
 def _symbols(allocation: Allocation, layer_elements: int) -> int:
-    return (allocation.elements or layer_elements - allocation.first_element) * len(allocation.layers)
+    return (allocation.elements or layer_elements - allocation.first_element) * len(
+        allocation.layers
+    )
 
 
 def _answers(report: Report, grant: Grant) -> bool:

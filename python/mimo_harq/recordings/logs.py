@@ -91,6 +91,7 @@ class ChannelLog:
             end.observers.append(self._note)
 
     def _note(self, detection: _core.Detection) -> None:
+        self._slot += detection.passed_over
         if detection.heard and not (
             self._snapshots and self._slot - self._snapshots[-1][0] < self._stride
         ):

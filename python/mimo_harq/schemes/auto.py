@@ -108,7 +108,11 @@ class Auto(Scheme):
             grant.requests |= self._selector.request
         predictor = self._predictor
         expected_db = self._latest_db if self.config.without == "prediction" else predictor.sinr_db
-        return grant, expected_db, expected_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db
+        return (
+            grant,
+            expected_db,
+            expected_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db,
+        )
 
     def _add_top_ups(
         self, grant: Grant, sinrs_db: Sequence[float], elements: int
@@ -119,7 +123,9 @@ class Auto(Scheme):
             if layer == grant.layers:
                 break
             sinr_db = sinrs_db[layer]
-            bits_per_symbol = self._ladder.rungs[self._ladder.affordable(sinr_db)].mcs.bits_per_symbol
+            bits_per_symbol = self._ladder.rungs[
+                self._ladder.affordable(sinr_db)
+            ].mcs.bits_per_symbol
             carried = _core.mutual_information(bits_per_symbol, 10 ** (sinr_db / 10))
             size = math.ceil(lack * 8 * len(own.block.payload) / carried)
             rest = elements - first
@@ -214,7 +220,9 @@ class Auto(Scheme):
         if not self.config.outer_loop:
             return
         if block.transmissions == 2:
-            self._margin = clamp(self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4)
+            self._margin = clamp(
+                self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4
+            )
         elif block.transmissions == 1 and own.steerable[short]:
             offset_db = self._offsets_db[precoded] + _STEP_DB * (self._shortfall - short)
             self._offsets_db[precoded] = clamp(offset_db, -15, 6)

@@ -20,7 +20,9 @@ class Ladder:
 
     def __init__(self, table: Iterable[Mcs], symbols: int, error_rate: float) -> None:
         sizes = {mcs: mcs.payload_bytes(symbols) for mcs in table}
-        all_rungs = [Rung(required_snr_db(m, size, error_rate), size, m) for m, size in sizes.items()]
+        all_rungs = [
+            Rung(required_snr_db(m, size, error_rate), size, m) for m, size in sizes.items()
+        ]
         self.rungs: list[Rung] = []
         for rung in sorted(all_rungs, key=lambda rung: rung[:2]):
             if not self.rungs or rung.payload_bytes > self.rungs[-1].payload_bytes:

@@ -152,6 +152,8 @@ class HarqProcesses:
             entity._release(block)
             return not ack
         if ack is not None:
-            block.heard_bits += symbols // code_blocks(len(block.payload))[0] * allocation.bits_per_symbol
+            block.heard_bits += (
+                symbols // code_blocks(len(block.payload))[0] * allocation.bits_per_symbol
+            )
         entity._failed.append(block)
         return False
