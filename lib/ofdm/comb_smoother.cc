@@ -27,20 +27,20 @@ void interpolate_rows(const SymbolRows& pilots, RowSeries rows, const CombInterp
         Complexes by_real[Count];
         Complexes by_imaginary[Count];
         ConstSymbols near[Count];
-#pragma GCC unroll 2
+#pragma GCC unroll 4
         for (int i = 0; i < Count; ++i) {
             by_real[i] = by_imaginary[i] = complex_zeros();
             near[i] = pilots[rows.first + i * rows.step] + first_pilot;
         }
         for (std::ptrdiff_t tap = 0; tap < filter.taps; ++tap) {
             const Complexes weight = load(weights + tap * chunk_columns);
-#pragma GCC unroll 2
+#pragma GCC unroll 4
             for (int i = 0; i < Count; ++i) {
                 by_real[i] = scale_add(weight, splat(near[i].re[tap]), by_real[i]);
                 by_imaginary[i] = scale_add(weight, splat(near[i].im[tap]), by_imaginary[i]);
             }
         }
-#pragma GCC unroll 2
+#pragma GCC unroll 4
         for (int i = 0; i < Count; ++i) {
             store_far({hn::Sub(by_real[i].re, by_imaginary[i].im),
                        hn::Add(by_real[i].im, by_imaginary[i].re)},
@@ -95,9 +95,15 @@ std::array<float, kSpreadClasses> prediction_errors(const SymbolRows& rows, int 
 void interpolate_combs(const SymbolRows& pilots, RowSeries rows, const CombInterpolator& filter,
                        SymbolRows& out)
 {
-    for (; rows.first < pilots.rows(); rows.first += 2 * rows.step) {
-        const bool pair = rows.first + rows.step < pilots.rows();
-        (pair ? interpolate_rows<2> : interpolate_rows<1>)(pilots, rows, filter, out);
+    // As many rows at once as leave their sums in registers.
+    constexpr int most = kLanes >= 16 ? 4 : 2;
+    while (rows.first < pilots.rows()) {
+        const int left = (pilots.rows() - rows.first - 1) / rows.step + 1;
+        const int count = left >= most ? most : std::min(left, 2);
+        constexpr std::array kernels = {interpolate_rows<1>, interpolate_rows<2>,
+                                        interpolate_rows<most>};
+        kernels[count / 2](pilots, rows, filter, out);
+        rows.first += count * rows.step;
     }
 }
 

@@ -2,7 +2,8 @@
 """Where a frame's time goes, with every stage taking its turn on one core."""
 
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,20 +28,21 @@ STAGES = (
 )
 _WARM_UP_FRAMES = 200
 
+Carrier = Callable[[object], list[object]]
+"""From the message of a grant to those of the detections."""
+
 
 def timed_chain(link: LinkConfig, channel: ChannelConfig) -> _core.TimedChain:
     spec = channel_spec(link, channel)
     return _core.TimedChain(link._frame_format(), spec, link._detector_settings())
 
 
-def stage_times_us(link: LinkConfig, frames: int) -> NDArray[np.float64]:
-    """[frame, stage], on the default channel. Control includes making and reading its messages."""
-    chain, now = timed_chain(link, ChannelConfig()), time.thread_time
+def _control_times(link: LinkConfig, frames: int, carry: Carrier) -> Iterator[tuple[float, float]]:
+    """Of each end, for each frame. It includes making and reading the blocks' messages."""
     sender = LinkTransmitter(link, [IteratorSource(generated_pdus(0))], 0)
-    receiver = LinkReceiver(link)
-    times = np.empty((_WARM_UP_FRAMES + frames, len(STAGES)))
+    receiver, now = LinkReceiver(link), time.thread_time
     answers: list[object] = []
-    for row in times:
+    for _ in range(_WARM_UP_FRAMES + frames):
         started = now()
         for answer in answers:
             sender.receive(_core.from_pdu(answer) or b"")
@@ -48,13 +50,18 @@ def stage_times_us(link: LinkConfig, frames: int) -> NDArray[np.float64]:
         assert grant
         message = _core.grant_message(link._resources, grant)
         planned = now()
-        messages = chain.carry(message)
+        messages = carry(message)
         detected = now()
         detections = filter(None, map(_core.detection_of, messages))
         answers = [_core.to_pdu(receiver.process(detection)[1]) for detection in detections]
-        receiving = now() - detected
-        row[:] = planned - started, *chain.seconds, receiving
-    return 1e6 * times[_WARM_UP_FRAMES:]
+        yield planned - started, now() - detected
+
+
+def stage_times_us(link: LinkConfig, frames: int) -> NDArray[np.float64]:
+    """[frame, stage], on the default channel."""
+    chain = timed_chain(link, ChannelConfig())
+    ends = _control_times(link, frames, chain.carry)
+    return 1e6 * np.array([(tx, *chain.seconds, rx) for tx, rx in ends][_WARM_UP_FRAMES:])
 
 
 def split(frames: int) -> Iterator[Measurement]:
@@ -76,8 +83,16 @@ def scaling(frames: int) -> Iterator[Measurement]:
         yield Measurement(f"frame of {describe(link)}, for each MS/s", mean / rate * 1e6, "us")
 
 
-def control(frames: int) -> Iterator[Measurement]:
-    for scheme in ("auto", "mmarq"):
-        times = stage_times_us(LinkConfig(antennas="4x4", scheme=scheme), frames)
-        name = f"Python control of a frame, 4 layers, both ends, {scheme}"
-        yield Measurement(name, times[:, [0, -1]].sum(axis=1).mean(), "us")
+def control(scheme: str, frames: int) -> Iterator[Measurement]:
+    """Between the other stages, which empty the caches; then alone, on the same detections."""
+    link = LinkConfig(antennas="4x4", scheme=scheme)
+    chain, recorded = timed_chain(link, ChannelConfig()), deque[list[object]]()
+
+    def record(grant: object) -> list[object]:
+        recorded.append(chain.carry(grant))
+        return recorded[-1]
+
+    for how, carry in ("between stages", record), ("alone", lambda _: recorded.popleft()):
+        times = list(map(sum, _control_times(link, frames, carry)))[_WARM_UP_FRAMES:]
+        name = f"control of a frame, 4 layers, both ends, {scheme}, {how}"
+        yield Measurement(name, 1e6 * float(np.mean(times)), "us")

@@ -28,4 +28,5 @@ def measure(parts: Collection[str], quick: bool) -> Iterator[Measurement]:
     if "stages" in parts:
         yield from stages.split(frames)
         yield from stages.scaling(frames // 4)
-        yield from stages.control(frames // 2)
+        for scheme in ("auto", "mmarq"):
+            yield from stages.control(scheme, frames // 2)
