@@ -10,7 +10,7 @@ BIN := .venv/bin
 export CCACHE_BASEDIR := $(CURDIR)
 export CCACHE_NOHASHDIR := 1
 
-.PHONY: build packages demo test lint format clean
+.PHONY: build packages demo test-tools test sanitize soak deb lint format clean
 
 build: $(BIN)/python | packages
 	@test -e build/build.ninja || cmake -S . -B build -G Ninja --log-level=WARNING -Wno-dev \
@@ -33,17 +33,35 @@ $(BIN)/python: | packages
 demo: build
 	@tools/demo
 
-test: build .venv/dev-tools
+test-tools: build .venv/dev-tools
 	@tools/install-packages $(TEST_PACKAGES)
+
+test: test-tools
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-CXX_FILES = $(shell find include lib python virtual_usrp -name '*.cc' -o -name '*.h')
+# The short pass; tools/sanitize runs any of the tests.
+sanitize:
+	tools/sanitize address tests/coding tests/link tests/delivery tests/feedback tests/blocks \
+		tests/compatibility tests/faults/test_samples.py -k 'not lasting and not every_detector'
+
+soak: build
+	$(BIN)/python tools/soak.py
+
+deb: packages
+	@tools/install-packages dpkg-dev file
+	cmake -S . -B build-deb -G Ninja --log-level=WARNING -Wno-dev -DCMAKE_INSTALL_PREFIX=/usr
+	cmake --build build-deb --parallel $$(nproc)
+	cd build-deb && cpack
+
+CXX_FILES = $(shell find include lib python tests virtual_usrp -name '*.cc' -o -name '*.h')
 
 lint: build .venv/dev-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	@$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+	@tools/install-packages shellcheck
+	shellcheck .ci/run cmake/prerm $$(grep -l -d skip '^#!/bin/sh' tools/*)
 	tools/tidy
 
 format: .venv/dev-tools
@@ -52,4 +70,4 @@ format: .venv/dev-tools
 	@$(BIN)/clang-format -i $(CXX_FILES)
 
 clean:
-	rm -rf build .venv
+	rm -rf build build-*/ .venv

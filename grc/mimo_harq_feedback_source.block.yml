@@ -24,6 +24,11 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: key_file
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: part
 inputs:
 - domain: message
   id: done
@@ -36,7 +41,7 @@ asserts:
 - ${ faults is None or isinstance(faults, mimo_harq.ChannelConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.feedback_source(address=${address}, bind=${bind}, faults=${faults})
+  make: mimo_harq.feedback_source(address=${address}, bind=${bind}, faults=${faults}, key_file=${key_file})
 documentation: |-
   Takes reports from a ZMQ PULL socket.
 
@@ -48,4 +53,7 @@ documentation: |-
 
   Faults: None, or the id of a Channel Config whose Feedback Loss, Feedback BER and SINR Noise are
   to be simulated here.
+
+  Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
+  encrypts the feedback, which any address beyond 127.0.0.1 should have.
 file_format: 1

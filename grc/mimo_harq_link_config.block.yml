@@ -35,6 +35,7 @@ parameters:
 - {id: max_retransmissions, label: Max Retransmissions, dtype: int, default: '8', hide: part}
 - {id: feedback_delay, label: Feedback Delay, dtype: int, default: '4', hide: part}
 - {id: acknowledged, label: Acknowledged, dtype: bool, default: 'True', hide: part}
+- {id: link_id, label: Link Id, dtype: int, default: '0', hide: part}
 - {id: iterations, label: Iterations, dtype: int, default: '8', category: Receiver, hide: part}
 - {id: passes, label: Passes, dtype: int, default: '0', category: Receiver, hide: part}
 - {id: llr_clip, label: LLR Clip, dtype: real, default: '12.0', category: Receiver, hide: part}
@@ -162,75 +163,77 @@ parameters:
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.25', category: Waveform, hide: part}
 value: ${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, scheme=scheme, detector=detector,
   combining=combining, target_error=target_error, max_retransmissions=max_retransmissions, feedback_delay=feedback_delay,
-  acknowledged=acknowledged, iterations=iterations, passes=passes, llr_clip=llr_clip, node_budget=node_budget,
-  list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead, users=users, user_scheduling=user_scheduling,
-  mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
-  joint_coding=joint_coding, cancel_errors=cancel_errors, modulation=modulation, code_rate=code_rate,
-  tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall, precoding=precoding, without=without,
-  starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive, early_ack=early_ack, slot_elements=slot_elements,
-  slot_variation=slot_variation, cells=cells, coding=coding, power_rule=power_rule, design=design, beta_file=beta_file,
-  max_report_age=max_report_age, stbc=stbc, packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size,
-  cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols,
-  header_elements=header_elements, guard=guard, amplitude=amplitude) }
+  acknowledged=acknowledged, link_id=link_id, iterations=iterations, passes=passes, llr_clip=llr_clip,
+  node_budget=node_budget, list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead,
+  users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset,
+  cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
+  modulation=modulation, code_rate=code_rate, tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall,
+  precoding=precoding, without=without, starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive,
+  early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation, cells=cells, coding=coding,
+  power_rule=power_rule, design=design, beta_file=beta_file, max_report_age=max_report_age, stbc=stbc,
+  packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols,
+  pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements, guard=guard,
+  amplitude=amplitude) }
 asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0.001 <= target_error <=
-    0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 1 <= iterations
-    <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0 }', '${ 1 <= node_budget <=
-    1000000000 }', '${ 1 <= list_size <= 65536 }', '${ 0 <= rx_selection <= 8 }', '${ 0 <= processes <=
-    64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <= sinr_offset <= 10 }', '${ 1
-    <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall <= 0.9 }', '${ 0 <= slot_elements
-    <= 100000 }', '${ 0 <= slot_variation <= 0.9 }', '${ 1 <= cells <= 8 }', '${ 0 <= max_report_age <=
-    1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048 }', '${ 0 <= cyclic_prefix <= 512
-    }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <= pilot_symbols <= 49 }',
-  '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${ 0.001 <= amplitude <= 1 }', '${
-    mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate,
-    scheme=scheme, detector=detector, combining=combining, target_error=target_error, max_retransmissions=max_retransmissions,
-    feedback_delay=feedback_delay, acknowledged=acknowledged, iterations=iterations, passes=passes, llr_clip=llr_clip,
-    node_budget=node_budget, list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead,
-    users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset,
-    cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
-    modulation=modulation, code_rate=code_rate, tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall,
-    precoding=precoding, without=without, starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive,
-    early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation, cells=cells, coding=coding,
-    power_rule=power_rule, design=design, beta_file=beta_file, max_report_age=max_report_age, stbc=stbc,
-    packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols,
-    pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements, guard=guard,
-    amplitude=amplitude) }']
+    0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 0 <= link_id
+    <= 63 }', '${ 1 <= iterations <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0
+    }', '${ 1 <= node_budget <= 1000000000 }', '${ 1 <= list_size <= 65536 }', '${ 0 <= rx_selection <=
+    8 }', '${ 0 <= processes <= 64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <=
+    sinr_offset <= 10 }', '${ 1 <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall
+    <= 0.9 }', '${ 0 <= slot_elements <= 100000 }', '${ 0 <= slot_variation <= 0.9 }', '${ 1 <= cells
+    <= 8 }', '${ 0 <= max_report_age <= 1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048
+    }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }',
+  '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${
+    0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas,
+    layers=layers, rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error,
+    max_retransmissions=max_retransmissions, feedback_delay=feedback_delay, acknowledged=acknowledged,
+    link_id=link_id, iterations=iterations, passes=passes, llr_clip=llr_clip, node_budget=node_budget,
+    list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead, users=users, user_scheduling=user_scheduling,
+    mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size,
+    joint_coding=joint_coding, cancel_errors=cancel_errors, modulation=modulation, code_rate=code_rate,
+    tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall, precoding=precoding, without=without,
+    starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive, early_ack=early_ack, slot_elements=slot_elements,
+    slot_variation=slot_variation, cells=cells, coding=coding, power_rule=power_rule, design=design, beta_file=beta_file,
+    max_report_age=max_report_age, stbc=stbc, packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size,
+    cyclic_prefix=cyclic_prefix, symbols=symbols, pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols,
+    header_elements=header_elements, guard=guard, amplitude=amplitude) }']
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
     ''rate'': ${rate}, ''scheme'': ${scheme}, ''detector'': ${detector}, ''combining'': ${combining},
     ''target_error'': ${target_error}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
-    ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''iterations'': ${iterations}, ''passes'': ${passes},
-    ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''rx_selection'':
-    ${rx_selection}, ''processes'': ${processes}, ''lead'': ${lead}, ''users'': ${users}, ''user_scheduling'':
-    ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'': ${outer_loop}, ''sinr_offset'': ${sinr_offset},
-    ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'': ${group_size}, ''joint_coding'': ${joint_coding},
-    ''cancel_errors'': ${cancel_errors}, ''modulation'': ${modulation}, ''code_rate'': ${code_rate}, ''tx_selection'':
-    ${tx_selection}, ''diagonal'': ${diagonal}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
-    ''without'': ${without}, ''starting_rate'': ${starting_rate}, ''asynchronous'': ${asynchronous}, ''adaptive'':
-    ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'': ${slot_elements}, ''slot_variation'':
-    ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'':
-    ${design}, ''beta_file'': ${beta_file}, ''max_report_age'': ${max_report_age}, ''stbc'': ${stbc},
-    ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
-    ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
-    ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}})'
+    ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''link_id'': ${link_id}, ''iterations'': ${iterations},
+    ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'':
+    ${list_size}, ''rx_selection'': ${rx_selection}, ''processes'': ${processes}, ''lead'': ${lead}, ''users'':
+    ${users}, ''user_scheduling'': ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'': ${outer_loop},
+    ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'': ${group_size},
+    ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors}, ''modulation'': ${modulation},
+    ''code_rate'': ${code_rate}, ''tx_selection'': ${tx_selection}, ''diagonal'': ${diagonal}, ''shortfall'':
+    ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''starting_rate'': ${starting_rate},
+    ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'':
+    ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding},
+    ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''max_report_age'':
+    ${max_report_age}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift},
+    ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
+    ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'':
+    ${guard}, ''amplitude'': ${amplitude}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''layers'': ${layers},
       ''rate'': ${rate}, ''scheme'': ${scheme}, ''detector'': ${detector}, ''combining'': ${combining},
       ''target_error'': ${target_error}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
-      ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''iterations'': ${iterations}, ''passes'':
-      ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size},
-      ''rx_selection'': ${rx_selection}, ''processes'': ${processes}, ''lead'': ${lead}, ''users'': ${users},
-      ''user_scheduling'': ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'': ${outer_loop},
-      ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'': ${group_size},
-      ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors}, ''modulation'': ${modulation},
-      ''code_rate'': ${code_rate}, ''tx_selection'': ${tx_selection}, ''diagonal'': ${diagonal}, ''shortfall'':
-      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''starting_rate'': ${starting_rate},
-      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''slot_elements'':
-      ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''coding'': ${coding},
-      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''max_report_age'':
-      ${max_report_age}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift},
-      ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
-      ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
+      ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''link_id'': ${link_id}, ''iterations'': ${iterations},
+      ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'':
+      ${list_size}, ''rx_selection'': ${rx_selection}, ''processes'': ${processes}, ''lead'': ${lead},
+      ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''mcs_table'': ${mcs_table}, ''outer_loop'':
+      ${outer_loop}, ''sinr_offset'': ${sinr_offset}, ''cqi'': ${cqi}, ''order'': ${order}, ''group_size'':
+      ${group_size}, ''joint_coding'': ${joint_coding}, ''cancel_errors'': ${cancel_errors}, ''modulation'':
+      ${modulation}, ''code_rate'': ${code_rate}, ''tx_selection'': ${tx_selection}, ''diagonal'': ${diagonal},
+      ''shortfall'': ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''starting_rate'':
+      ${starting_rate}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
+      ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells},
+      ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file},
+      ''max_report_age'': ${max_report_age}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'':
+      ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols},
+      ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
       ''guard'': ${guard}, ''amplitude'': ${amplitude}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
@@ -254,6 +257,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Feedback Delay: Frame n is planned with the report on frame n minus this.
 
   Acknowledged: Send again what HARQ loses; without it, losses are only counted.
+
+  Link Id: Links within range of each other need different ones.
 
   Iterations: Of the turbo decoder, at most.
 

@@ -38,6 +38,11 @@ parameters:
   dtype: bool
   default: 'False'
   hide: part
+- id: key_file
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: part
 inputs:
 - domain: stream
   label: in
@@ -64,7 +69,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.receiver(config=${config}, payload='${payload}', feedback_address=${feedback_address},
-    faults=${faults}, user=${user}, real_time=${real_time})
+    faults=${faults}, user=${user}, real_time=${real_time}, key_file=${key_file})
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -86,4 +91,7 @@ documentation: |-
 
   Real Time: for samples from a radio. Frames are shed, and counted, rather than let the delay
   grow.
+
+  Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
+  encrypts the feedback, which any address beyond 127.0.0.1 should have.
 file_format: 1

@@ -28,6 +28,11 @@ parameters:
   dtype: string
   default: ''
   hide: part
+- id: key_file
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: part
 inputs:
 - domain: stream
   label: bytes
@@ -50,7 +55,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: 'mimo_harq.transmitter(config=${config}, payload=''${payload}'', feedback_address=${feedback_address},
-    clock=(lambda: getattr(self, ${radio}).get_time_now().get_real_secs()) if ${radio} else None)'
+    clock=(lambda: getattr(self, ${radio}).get_time_now().get_real_secs()) if ${radio} else None, key_file=${key_file})'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -69,4 +74,7 @@ documentation: |-
 
   USRP Sink ID: empty for lock-step. With the id of a UHD: USRP Sink whose TSB Tag Name is
   packet_len, frames go out as timed bursts on its clock.
+
+  Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
+  encrypts the feedback, which any address beyond 127.0.0.1 should have.
 file_format: 1

@@ -7,7 +7,7 @@ if(NOT SKBUILD)
 endif()
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/bind_*.cc)
-pybind11_add_module(_core NO_EXTRAS bindings/module.cc ${bindings})
+pybind11_add_module(_core NO_EXTRAS bindings/module.cc bindings/grant_conversion.cc ${bindings})
 target_link_libraries(_core PRIVATE gnuradio-mimo_harq)
 install_in_package(_core .)
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/transport_codec.h"
+#include "coding/transmission.h"
 #include "mimo/linear_equaliser.h"
 
 #include <optional>

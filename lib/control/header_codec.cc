@@ -51,9 +51,12 @@ void require_header_room(std::size_t bytes, int elements)
             "the grant does not fit the header: use fewer allocations or more header_elements");
 }
 
-HeaderCodec::HeaderCodec(int elements) : elements_(elements) {}
+HeaderCodec::HeaderCodec(const FrameFormat& format)
+    : elements_(format.header_elements), link_id_(format.link_id)
+{
+}
 
-Transmission HeaderCodec::body() const { return {2, elements_ - kHeaderSizeElements, 0, 0}; }
+Transmission HeaderCodec::body() const { return {2, elements_ - kHeaderSizeElements, 0, link_id_}; }
 
 void HeaderCodec::encode(std::vector<uint8_t> bytes, Symbols out)
 {

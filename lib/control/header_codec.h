@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/transport_codec.h"
+#include "coding/transport_decoder.h"
+
+#include <gnuradio/mimo_harq/frame_format.h>
 
 #include <map>
 #include <optional>
@@ -14,7 +16,7 @@ namespace gr::mimo_harq {
 /// names one of eight sizes; the bytes, padded to that size, are coded as a transport block.
 class HeaderCodec {
 public:
-    explicit HeaderCodec(int elements);
+    explicit HeaderCodec(const FrameFormat& format);
 
     void encode(std::vector<uint8_t> bytes, Symbols out);
 
@@ -25,6 +27,7 @@ private:
     Transmission body() const;
 
     int elements_;
+    uint64_t link_id_;
     TransportEncoder encoder_;
     TransportDecoder decoder_;
     SoftBuffer soft_;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/transport_encoder.h"
 #include "control/grant.h"
 
 namespace gr::mimo_harq {

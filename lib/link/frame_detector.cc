@@ -10,6 +10,9 @@ namespace gr::mimo_harq {
 
 namespace {
 
+/// An idle transmitter sends at least every 100 frames.
+constexpr int kEpochHoldFrames = 256;
+
 /// A transmission that goes on in later frames shows as uncoded.
 float bits_per_element(const Allocation& allocation)
 {
@@ -33,7 +36,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
 {
     Detection detection;
     detection.passed_over = frame.passed_over;
-    if (!frame.heard) {
+    if (!follows(frame)) {
         return detection;
     }
     const Grant& grant = frame.grant;
@@ -45,11 +48,6 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;
     detection.requests = grant.requests;
-    if (std::exchange(epoch_, grant.epoch) != grant.epoch) {
-        store_.clear();
-        symbols_.clear();
-        archive_.clear();
-    }
     job_.open(frame, store_, symbols_);
     LayerQuality quality = quality_.measure(grant, job_.filter(), job_.method());
     detection.linear_sinr_db = std::move(quality.linear_sinr_db);
@@ -76,6 +74,26 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
         store_.trim();
     }
     return detection;
+}
+
+/// A frame of another epoch is a neighbour's while the transmitter that was followed is still
+/// heard. Once that has long been silent, it is that transmitter's, started afresh.
+bool FrameDetector::follows(const ReceivedFrame& frame)
+{
+    unheard_frames_ += frame.passed_over;
+    const bool same = frame.heard && epoch_ == frame.grant.epoch;
+    if (!frame.heard || (!same && epoch_ && unheard_frames_ < kEpochHoldFrames)) {
+        ++unheard_frames_;
+        return false;
+    }
+    if (!same) {
+        store_.clear();
+        symbols_.clear();
+        archive_.clear();
+    }
+    epoch_ = frame.grant.epoch;
+    unheard_frames_ = 0;
+    return true;
 }
 
 bool FrameDetector::all_decoded()

@@ -67,12 +67,14 @@ public:
     }
 
 private:
+    bool follows(const ReceivedFrame& frame);
     bool all_decoded();
     void receive();
     void revisit(Detection& detection);
     void settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes);
 
-    uint16_t epoch_ = 0;
+    std::optional<uint16_t> epoch_;
+    int64_t unheard_frames_ = 0;
     SoftStore store_;
     SymbolStore symbols_;
     FrameArchive archive_;

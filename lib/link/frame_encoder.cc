@@ -26,10 +26,7 @@ std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
 
 } // namespace
 
-FrameEncoder::FrameEncoder(const FrameFormat& format)
-    : map_(format), header_(format.header_elements)
-{
-}
+FrameEncoder::FrameEncoder(const FrameFormat& format) : map_(format), header_(format) {}
 
 void FrameEncoder::encode(Grant grant, EncodedFrame& frame)
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/transport_decoder.h"
 #include "control/grant.h"
 #include "space_time/block_decoder.h"
 

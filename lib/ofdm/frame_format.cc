@@ -23,6 +23,7 @@ void FrameFormat::validate() const
     require_range("header_elements", header_elements, 144,
                   static_cast<long>(symbols - pilot_symbols - 2) * subcarriers());
     require(header_elements % 6 == 0, "header_elements must be a multiple of 6");
+    require_range("link_id", link_id, 0, 63);
     require_range("guard", guard_samples, 0, 2L * fft_size);
     require(amplitude > 0 && amplitude <= 1, "amplitude must be above 0 and at most 1");
 }

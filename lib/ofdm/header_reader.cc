@@ -12,7 +12,7 @@ namespace gr::mimo_harq {
 
 HeaderReader::HeaderReader(const ResourceMap& map)
     : map_(map),
-      codec_(map.format().header_elements),
+      codec_(map.format()),
       pilots_(map.format().rx_antennas * map.format().tx_antennas, map.preamble_comb(0).count),
       channel_(pilots_.rows(), map.columns())
 {

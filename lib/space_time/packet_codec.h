@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/transport_codec.h"
+#include "coding/transmission.h"
 #include "space_time/block_decoder.h"
 
 // A transport block as space-time blocks on neighbouring elements. The payload is cut into packets

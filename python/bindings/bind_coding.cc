@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "coding/bits.h"
 #include "coding/qpp.h"
+#include "coding/transport_decoder.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 

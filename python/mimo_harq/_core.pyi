@@ -116,6 +116,7 @@ class Detection:
     alone_sinr_db: list[float]
     requests: int
     combined_sinr: list[float]
+    information: dict[int, float]
     late_blocks: dict[int, bytes]
     guesses: list[bytes]
     outcomes: list[tuple[int, int, int, bool, bytes]]

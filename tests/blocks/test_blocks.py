@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 import random
 import threading
 
@@ -156,3 +157,9 @@ def test_a_stray_message_does_not_end_a_block():
     graph.connect(samples, sink)
     graph.run()
     assert len(sink.data()) == link.frame_samples
+
+
+def test_a_core_affinity_reaches_the_blocks_inside():
+    cores, receiver = [min(os.sched_getaffinity(0))], mimo_harq.receiver(LINK, "pdu", *addresses(1))
+    receiver.set_processor_affinity(cores)
+    assert list(receiver.demodulator.processor_affinity()) == cores

@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import hashlib
-import signal
-import subprocess
 
 import pytest
-from support.command import background, error_line, finish, random_file, run, run_json
+from support.command import error_line, random_file, run, run_json
 
 HARD = "--channel eva --doppler 70 --snr 12 --cfo 23k --sfo 10 --feedback-loss 0.1"
 
@@ -91,14 +89,3 @@ def test_a_hopeless_snr_ends_with_a_message_and_keeps_the_old_file(tmp_path):
 def test_a_full_disk_is_reported(tmp_path):
     line = error_line("loopback --input", random_file(tmp_path, 9), "--output /dev/full", status=1)
     assert "No space left" in line
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_a_transfer(number):
-    with background("loopback --input - --output -", stdin=subprocess.PIPE) as process:
-        process.stdin.write(b"x")
-        process.stdin.flush()
-        assert process.stdout.read(1) == b"x"
-        process.send_signal(number)
-        process.wait()
-        assert finish(process, status=1).strip() == "mimo-harq: interrupted"

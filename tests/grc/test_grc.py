@@ -4,12 +4,16 @@ import runpy
 import pytest
 import yaml
 from gnuradio import mimo_harq
+from gnuradio.mimo_harq.feedback.keys import write_new_key
 from support.command import ROOT, addresses, finish, random_file, started
 from support.grc import compile_example
 
 
-def test_loopback_example(tmp_path):
-    sent, [feedback] = random_file(tmp_path, 300_000), addresses(1)
+@pytest.mark.parametrize(
+    "scheme", ["auto", "msarq-ic", "antenna-scheduling", "a2ir", "eigenmode", "stbc-harq2"]
+)
+def test_loopback_example(tmp_path, scheme):
+    sent, [feedback] = random_file(tmp_path, 100_000), addresses(1)
     options = [
         "--input-file",
         sent,
@@ -18,7 +22,9 @@ def test_loopback_example(tmp_path):
         "--feedback-address",
         feedback,
     ]
-    with started(compile_example("loopback", tmp_path) + options) as process:
+    with started(
+        compile_example("loopback", tmp_path, link={"scheme": repr(scheme)}) + options
+    ) as process:
         finish(process)
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
 
@@ -26,8 +32,15 @@ def test_loopback_example(tmp_path):
 def test_transmitter_and_receiver_examples(tmp_path):
     sent, (samples, feedback) = random_file(tmp_path, 300_000), addresses(2)
     sockets = ["--samples-address", samples, "--feedback-address", feedback]
-    receiver = [*compile_example("zmq_receiver", tmp_path), "--output-file", tmp_path / "out"]
-    transmitter = [*compile_example("zmq_transmitter", tmp_path), "--input-file", sent]
+    write_new_key(key := tmp_path / "Zoë's key")
+    keyed = {name: {"key_file": str(key)} for name in ("transmitter", "receiver")}
+    receiver = [
+        *compile_example("zmq_receiver", tmp_path, **keyed),
+        "--output-file",
+        tmp_path / "out",
+    ]
+    transmitter = [*compile_example("zmq_transmitter", tmp_path, **keyed), "--input-file", sent]
+    assert all("s key" in end[1].read_text() for end in (receiver, transmitter))
     with started(receiver + sockets) as rx, started(transmitter + sockets) as tx:
         finish(tx)
         finish(rx)

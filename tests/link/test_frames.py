@@ -116,7 +116,8 @@ def test_soft_store_combines_only_the_same_block():
     assert decoded(SINGLE, repeats(FIRST, FIRST, starts=(0, 5600)), [[1]], 0.7) == [[False], [True]]
     other = block(520, 7, sequence=1)
     assert decoded(SINGLE, repeats(FIRST, other, other), [[1]], 2.5) == [[False], [False], [True]]
-    assert decoded(SINGLE, repeats(FIRST, FIRST, epochs=(0, 1)), [[1]], 2.5) == [[False], [False]]
+    restarted = repeats(FIRST) + [Grant(1, epoch=1)] * 300 + repeats(FIRST, epochs=(1,))
+    assert decoded(SINGLE, restarted, [[1]], 2.5)[-1] == [False]
 
 
 def test_a_block_whose_ack_was_lost_is_acked_again_but_not_delivered_again():

@@ -2,10 +2,14 @@
 """The transmitter's control under faults of the feedback link."""
 
 import random
+import zlib
 
 import pytest
-from gnuradio.mimo_harq import ChannelConfig, LinkConfig
+from gnuradio.mimo_harq import ChannelConfig, Grant, LinkConfig
+from gnuradio.mimo_harq.delivery.sources import IteratorSource, PduQueue, generated_pdus
 from gnuradio.mimo_harq.feedback import wire
+from gnuradio.mimo_harq.link.transmitter import LinkTransmitter
+from gnuradio.mimo_harq.simulation.loop import LinkLoop
 from support.links import carry_files
 
 LINK = LinkConfig(rate="3.84M", scheme="mmarq")
@@ -36,6 +40,11 @@ def altered(message, **changes):
     return wire.pack(feedback._replace(session=random.Random(message).getrandbits(32)))
 
 
+def of_version_9(message):
+    body = b"MH\x09" + message[3:-4]
+    return body + zlib.crc32(body).to_bytes(4)
+
+
 def run(change):
     loop = carry_files(LINK, CHANNEL, 100_000, tampering(change), time_domain=False, perfect=True)
     return loop.transmitter.statistics
@@ -48,8 +57,10 @@ def run(change):
         lambda message, earlier: [message, earlier[len(earlier) // 2]],
         lambda message, _: [message[:-1], b"", bytes(70000), message[::-1], message],
         lambda message, _: [altered(message, epoch=99), message],
+        lambda message, _: [of_version_9(message), message],
+        lambda message, _: [b"MH\x01" + random.Random(message).randbytes(40), message],
     ],
-    ids=["repeated", "stale", "malformed", "another link"],
+    ids=["repeated", "stale", "malformed", "another link", "another version", "random"],
 )
 def test_surplus_messages_change_nothing(change):
     clean, faulty = run(lambda message, _: [message]), run(change)
@@ -93,3 +104,27 @@ def test_a_frame_waits_for_the_report_of_feedback_delay_before():
 def test_a_channel_delay_of_several_frames():
     loop = carry_files(LinkConfig(scheme="mmarq"), ChannelConfig(delay=30000, sfo=20), 200_000)
     assert loop.transmitter.statistics.first_error_rate < 0.25
+
+
+def test_feedback_of_another_version_is_named():
+    sender = LinkTransmitter(LINK, [PduQueue()], 0)
+    sender.receive(of_version_9(wire.pack(wire.Feedback(wire.Kind.SILENCE, 0, 1, 1))))
+    assert sender.mismatch == "the receiver sends feedback of version 9; this release reads 1"
+
+
+@pytest.mark.parametrize("scheme", ["auto", "mmarq", "eigenmode"])
+def test_frame_and_serial_numbers_wrap_unnoticed(scheme):
+    def renumbered(message, _):
+        feedback = wire.unpack(message)
+        return [wire.pack(feedback._replace(serial=(feedback.serial - 20) % 2**32))]
+
+    link = LinkConfig(rate="3.84M", scheme=scheme)
+    loop = LinkLoop(link, CHANNEL, [IteratorSource(generated_pdus(0))], time_domain=False)
+    sender, expected = loop.transmitter, generated_pdus(0)
+    sender._next_frame = 65536 - 30
+    tampering(renumbered)(loop, Grant(1))
+    for _ in range(150):
+        for arrival in loop.send(loop.next_grant()):
+            assert arrival.pdus == [next(expected) for _ in arrival.pdus]
+    assert sender.confirmed_bytes > 100_000
+    assert (sender.statistics.lost_reports, sender.statistics.ignored_reports) == (0, 0)

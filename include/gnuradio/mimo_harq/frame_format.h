@@ -20,6 +20,7 @@ struct MIMO_HARQ_API FrameFormat {
     int guard_samples = 0; ///< of silence after each frame, at least
     /// The receiver uses this many of its strongest antennas for data; 0 is all.
     int selected_antennas = 0;
+    int link_id = 0; ///< scrambles the header, so that other links' frames do not decode
 
     /// Throws std::invalid_argument, naming the field, unless a frame can be built.
     void validate() const;

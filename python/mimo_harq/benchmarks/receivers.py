@@ -17,6 +17,7 @@ from ..blocks.wiring import connect_ports
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from ..flowgraphs.supervision import running
 from ..records import Allocation, Grant, TransportBlock
 from ..schemes.mcs import Mcs
 from .measure import Measurement, describe
@@ -116,7 +117,8 @@ def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
     if len(cores := sorted(os.sched_getaffinity(0))) > 1:
         for block, core in (source, 0), (first, 0), (second, 1):
             block.set_processor_affinity([cores[core]])
-    graph.run()
+    with running(graph):
+        counter.stopped.wait()
     times, name = counter.times[_WARM_UP_FRAMES:], f"receiver, {describe(link)}, {channel.snr:g} dB"
     speed = (len(times) - 1) * link.frame_duration_s / (times[-1] - times[0])
     yield Measurement(f"{name}, as blocks", speed, "x real time")

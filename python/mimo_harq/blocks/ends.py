@@ -51,12 +51,13 @@ class transmitter(Composite):
         payload: str = "pdu",
         feedback_address: str = FEEDBACK_ADDRESS,
         clock: Clock | None = None,
+        key_file: str = "",
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         ports = byte_ports(streaming * config.users), antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
         self.harq = harq_transmitter(config, payload, clock)
-        self.feedback = feedback_source(feedback_address)
+        self.feedback = feedback_source(feedback_address, key_file=key_file)
         self.modulator = wire_transmitter(self, config, self.harq, self.feedback)
         self.set_config = self.harq.set_config
         connect_ports(self, config.tx_antennas, self.modulator, self)
@@ -78,11 +79,12 @@ class receiver(Composite):
         faults: ChannelConfig | None = None,
         user: int = 0,
         real_time: bool = False,
+        key_file: str = "",
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("receiver", antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
         self.harq = harq_receiver(config, payload, user)
-        self.feedback = feedback_sink(feedback_address, faults=faults)
+        self.feedback = feedback_sink(feedback_address, faults=faults, key_file=key_file)
         self.demodulator, decoder = wire_receiver(
             self, config, self.harq, self.feedback, user, real_time
         )

@@ -9,39 +9,27 @@ import zmq
 from .. import _core
 from ..config.channel import ChannelConfig
 from ..feedback.faults import FeedbackFaults
-from ..feedback.wire import MAX_MESSAGE_BYTES
+from ..feedback.sockets import MAX_QUEUED_MESSAGES, open_socket
 from .message_block import MessageBlock
-from .payload_ports import STOP_CHECK_S
 
 FEEDBACK_ADDRESS = "tcp://127.0.0.1:5603"
-_MAX_QUEUED_MESSAGES = 256
-
-
-def open_socket(kind: int, address: str, bind: bool) -> "zmq.Socket[bytes]":
-    """With every queue bounded, and a receive that times out."""
-    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
-    socket.linger = 0
-    socket.sndhwm = socket.rcvhwm = _MAX_QUEUED_MESSAGES
-    socket.maxmsgsize = MAX_MESSAGE_BYTES
-    socket.rcvtimeo = int(1000 * STOP_CHECK_S)
-    try:
-        (socket.bind if bind else socket.connect)(address)
-    except zmq.ZMQError as error:
-        socket.close()
-        action = "bind" if bind else "connect to"
-        raise ValueError(f"cannot {action} {address}: {zmq.strerror(error.errno)}") from None
-    return socket
 
 
 class _FeedbackEnd(MessageBlock):
     def __init__(
-        self, name: str, kind: int, address: str, bind: bool, faults: ChannelConfig | None
+        self,
+        name: str,
+        kind: int,
+        address: str,
+        bind: bool,
+        faults: ChannelConfig | None,
+        key_file: str,
     ) -> None:
         super().__init__(name)
         self.dropped_messages = 0
         """Those that found their queue full."""
         self._faults = FeedbackFaults(faults or ChannelConfig())
-        self._socket = open_socket(kind, address, bind)
+        self._socket = open_socket(kind, address, bind, key_file)
         self._endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
     def endpoint(self) -> str:
@@ -52,7 +40,8 @@ class _FeedbackEnd(MessageBlock):
 class feedback_sink(_FeedbackEnd):
     """Sends the receiver's "feedback" over a ZMQ PUSH socket. It never waits for the peer.
 
-    `faults` simulates that channel's feedback_loss and feedback_ber.
+    `faults` simulates that channel's feedback_loss and feedback_ber. With a `key_file` from
+    `mimo-harq keygen`, which both ends need, the link is authenticated and encrypted.
     """
 
     def __init__(
@@ -60,8 +49,9 @@ class feedback_sink(_FeedbackEnd):
         address: str = FEEDBACK_ADDRESS,
         bind: bool = False,
         faults: ChannelConfig | None = None,
+        key_file: str = "",
     ) -> None:
-        super().__init__("feedback_sink", zmq.PUSH, address, bind, faults)
+        super().__init__("feedback_sink", zmq.PUSH, address, bind, faults, key_file)
         self.add_input("feedback", self._send)
 
     def _send(self, message: Any) -> None:
@@ -82,8 +72,9 @@ class feedback_source(_FeedbackEnd):
         address: str = FEEDBACK_ADDRESS,
         bind: bool = True,
         faults: ChannelConfig | None = None,
+        key_file: str = "",
     ) -> None:
-        super().__init__("feedback_source", zmq.PULL, address, bind, faults)
+        super().__init__("feedback_source", zmq.PULL, address, bind, faults, key_file)
         self._output = self.add_output("feedback")
         self.add_input("done", lambda _: None)
         self._listener: threading.Thread | None = None
@@ -106,7 +97,7 @@ class feedback_source(_FeedbackEnd):
                 data = self._socket.recv()
             except zmq.Again:
                 continue
-            if self._output.queued() < _MAX_QUEUED_MESSAGES:
+            if self._output.queued() < MAX_QUEUED_MESSAGES:
                 self._output.publish_pdu(self._faults.apply(data))
             else:
                 self.dropped_messages += 1

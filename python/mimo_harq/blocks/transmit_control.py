@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 import pmt
+from gnuradio import gr
 
 from .. import _core
 from ..config.link import LinkConfig
@@ -21,6 +22,7 @@ class TransmitControl(MessageBlock):
         super().__init__("harq_transmitter")
         self.link = link
         self._config = config
+        self._warned = False
         self._grants = self.add_output("grants")
         self.add_output("done")
         self.add_input("feedback", self._on_feedback)
@@ -30,6 +32,9 @@ class TransmitControl(MessageBlock):
 
     def _on_feedback(self, message: Any) -> None:
         self.link.receive(_core.from_pdu(message) or b"")
+        if self.link.mismatch and self.log_failure and not self._warned:
+            self._warned = True
+            gr.logger(self.alias()).warn(f"the ends are set differently: {self.link.mismatch}")
 
 
 class LockStepControl(TransmitControl):

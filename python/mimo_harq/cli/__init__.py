@@ -16,7 +16,7 @@ from ..flowgraphs.payload import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, calibrate_beta, curves
-from .setup_commands import doctor, grc
+from .setup_commands import doctor, grc, keygen
 from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
 
@@ -42,6 +42,7 @@ for _command in (
     calibrate_beta,
     doctor,
     grc,
+    keygen,
 ):
     _commands.add_command(_command)
 
@@ -68,10 +69,17 @@ def _run() -> tuple[int, str | None]:
         return _FAILED, "interrupted"
 
 
+def _interrupt(*_: object) -> NoReturn:
+    """The first signal stops the command in good order, and a second at once."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
+    raise KeyboardInterrupt
+
+
 def main() -> NoReturn:
     reserve_stdout()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
+        signal.signal(number, _interrupt)
     status, cause = _run()
     if cause:
         print("mimo-harq:", " ".join(cause.splitlines()), file=sys.stderr)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""doctor and grc."""
+"""doctor, grc and keygen."""
 
 import os
 import shutil
@@ -15,6 +15,7 @@ from gnuradio import gr
 from .. import _core
 from ..benchmarks.chains import sustained_rate
 from ..blocks.virtual_usrp import MODULE_FOLDER
+from ..feedback.keys import write_new_key
 from ..flowgraphs.usrp import import_uhd
 from .options import json_option
 
@@ -110,3 +111,10 @@ def grc(file: str | None) -> None:
     os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(folders)
     # With this Python, because the editor's own does not see a venv.
     os.execv(sys.executable, [sys.executable, editor, *filter(None, [file])])
+
+
+@click.command()
+@click.argument("file", type=Path)
+def keygen(file: Path) -> None:
+    """Write a new key to FILE, for --key-file. Copy it to the other end, and keep it secret."""
+    write_new_key(file)

@@ -2,7 +2,7 @@
 """The settings of a link's two ends."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 
 from .. import _core
@@ -16,19 +16,16 @@ MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
 _LTE_SPACING_HZ = 15e3
 _FIXED_WHILE_RUNNING = (
-    *(
-        "antennas",
-        "rate",
-        "users",
-        "acknowledged",
-        "feedback_delay",
-        "processes",
-        "amplitude",
-        "guard",
-        "rx_selection",
-    ),
-    *("fft_size", "cyclic_prefix", "symbols", "pilot_spacing", "pilot_symbols", "header_elements"),
+    "antennas",
+    "rate",
+    "users",
+    "acknowledged",
+    "feedback_delay",
+    "processes",
+    "link_id",
+    "rx_selection",
 )
+"""And all of the waveform's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +57,9 @@ class LinkConfig:
     )
     acknowledged: bool = setting(
         True, boolean, "Send again what HARQ loses; without it, losses are only counted."
+    )
+    link_id: int = setting(
+        0, Integer(0, 63), "Links within range of each other need different ones."
     )
     iterations: int = receiver_setting(8, Integer(1, 64), "Of the turbo decoder, at most.")
     passes: int = receiver_setting(
@@ -260,7 +260,8 @@ class LinkConfig:
         return asdict(self)
 
     def _require_same_link(self, other: "LinkConfig") -> None:
-        for name in _FIXED_WHILE_RUNNING:
+        waveform = [each.name for each in fields(self) if each.metadata["group"] == "Waveform"]
+        for name in (*_FIXED_WHILE_RUNNING, *waveform):
             if getattr(self, name) != getattr(other, name):
                 raise ValueError(f"{name} cannot change while the link runs")
 
@@ -268,7 +269,7 @@ class LinkConfig:
         """What both ends must have alike, in the order in which feedback carries it."""
         frame = self._frame_format()
         return {
-            "transmit antennas": self.tx_antennas,
+            "the number of transmit antennas": self.tx_antennas,
             "rate": round(self.rate),
             "fft_size": frame.fft_size,
             "cyclic_prefix": frame.cyclic_prefix,
@@ -277,6 +278,7 @@ class LinkConfig:
             "pilot_symbols": self.pilot_symbols,
             "header_elements": frame.header_elements,
             "guard": self.guard,
+            "link_id": self.link_id,
         }
 
     def _frame_format(self) -> _core.FrameFormat:
@@ -297,6 +299,7 @@ class LinkConfig:
             amplitude=self.amplitude,
             guard_samples=self.guard,
             selected_antennas=self.rx_selection,
+            link_id=self.link_id,
         )
 
     def _detector_settings(self, user: int = 0) -> _core.DetectorSettings:

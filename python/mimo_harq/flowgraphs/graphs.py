@@ -23,12 +23,15 @@ from .payload import Output
 class LinkGraph(gr.top_block):
     """Any of the parts. It keeps the Python blocks alive, which GNU Radio does not."""
 
-    def __init__(self, name: str, link: LinkConfig, real_time: bool = False) -> None:
+    def __init__(
+        self, name: str, link: LinkConfig, real_time: bool = False, key_file: str = ""
+    ) -> None:
         super().__init__(name)
         self.gaps: Callable[[], list[int]] = list
         """Where the receiver's samples were interrupted."""
         self._link = link
         self._real_time = real_time
+        self._key_file = key_file
         self._kept: list[object] = []
         self._counting: list[Any] = []
         self._receiving: list[Any] = []
@@ -42,7 +45,7 @@ class LinkGraph(gr.top_block):
     ) -> tuple[gr.block, str]:
         """The block that gives the samples, and the feedback address in use."""
         control.log_failure = False
-        feedback = feedback_source(feedback_address, faults=faults)
+        feedback = feedback_source(feedback_address, True, faults, self._key_file)
         samples = wire_transmitter(self, self._link, control, feedback)
         self._kept += control, feedback
         self._counting.append(samples)
@@ -58,7 +61,11 @@ class LinkGraph(gr.top_block):
     ) -> ReceiveControl:
         control = ReceiveControl(self._link, user, output.write)
         control.log_failure = False
-        feedback = feedback_sink(feedback_address, faults=faults) if feedback_address else None
+        feedback = (
+            feedback_sink(feedback_address, False, faults, self._key_file)
+            if feedback_address
+            else None
+        )
         demodulator, detector = wire_receiver(
             self, self._link, control, feedback, user, self._real_time
         )
@@ -110,6 +117,10 @@ class LinkGraph(gr.top_block):
         connect_ports(self, antennas, samples, interleaved)
         self.connect(interleaved, blocks.file_sink(antennas * gr.sizeof_gr_complex, str(path)))
 
-    def relay(self, channel: ChannelConfig, input_address: str, output_address: str) -> None:
-        faded = self.add_channel(sample_source(self._link.tx_antennas, input_address), channel)
-        self.send(faded, self._link.rx_antennas, [output_address])
+    def relay(
+        self, channel: ChannelConfig, input_address: str, output_address: str
+    ) -> Callable[[], int]:
+        """The function tells how many samples have come in."""
+        source = sample_source(self._link.tx_antennas, input_address)
+        self.send(self.add_channel(source, channel), self._link.rx_antennas, [output_address])
+        return lambda: int(source.nitems_written(0))

@@ -32,6 +32,7 @@ from .usrp import Usrps
 from .watching import Watcher
 
 _DRAIN_S = 1.0
+_RESTARTED = "the receiver started again in the middle of the transfer, and lacks its start"
 
 
 def _private_address() -> str:
@@ -47,6 +48,7 @@ class Transfer:
     """With a device, the link runs in real time on it. Without, in lock-step over ZMQ."""
     loggers: Sequence[Callable[[LinkTransmitter | LinkReceiver], None]] = ()
     """Each is given each end before it starts."""
+    key_file: str = ""
 
     def loopback(
         self, sources: Sequence[PduSource], outputs: Sequence[Output], frames: int | None
@@ -106,6 +108,7 @@ class Transfer:
             UserResult(
                 user.delivery.confirmed_bytes,
                 sent_sha256=user.delivery.sha256 if frames is None else None,
+                failure=_RESTARTED if user.receiver_restarted and frames is None else None,
             )
             for user in control.link.users
         ]
@@ -152,7 +155,7 @@ class Transfer:
 
     def _new_graph(self, name: str) -> tuple[LinkGraph, Usrps | None]:
         usrps = Usrps(self.link, self.channel, self.radio) if self.radio.device else None
-        return LinkGraph(name, self.link, real_time=bool(usrps)), usrps
+        return LinkGraph(name, self.link, bool(usrps), self.key_file), usrps
 
     def _add_sender(
         self,

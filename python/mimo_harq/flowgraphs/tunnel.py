@@ -11,8 +11,8 @@ from contextlib import suppress
 import zmq
 
 from .._core import MAX_PDU_BYTES
-from ..blocks.feedback import open_socket
 from ..delivery.sources import PduQueue
+from ..feedback.sockets import open_socket
 from .payload import Output
 
 RETURN_ADDRESS = "tcp://127.0.0.1:5604"
@@ -25,7 +25,8 @@ _QUEUE_BYTES = 1 << 16
 class Tunnel(Output):
     """One end. Packets towards the receiver take the air; those coming back take a ZMQ socket."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, key_file: str) -> None:
+        self._key_file = key_file
         if not 0 < len(name.encode()) < 16:
             raise ValueError("a TUN device's name must have 1 to 15 characters")
         try:
@@ -48,14 +49,17 @@ class Tunnel(Output):
 
     def start_sending(self, return_address: str) -> PduQueue:
         """At the transmitter. What does not fit the queue is dropped, as TCP expects."""
-        queue, returning = PduQueue(_QUEUE_BYTES), open_socket(zmq.PULL, return_address, bind=True)
+        queue, returning = (
+            PduQueue(_QUEUE_BYTES),
+            open_socket(zmq.PULL, return_address, True, self._key_file),
+        )
         _keep_moving(returning.recv, self.write)
         _keep_moving(self._read, queue.offer)
         return queue
 
     def start_returning(self, return_address: str) -> None:
         """At the receiver."""
-        returning = open_socket(zmq.PUSH, return_address, bind=False)
+        returning = open_socket(zmq.PUSH, return_address, False, self._key_file)
         _keep_moving(self._read, lambda packet: returning.send(packet, zmq.NOBLOCK))
 
     def _read(self) -> bytes:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Watches the ends of a running transfer, and says why one has stalled."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,11 +9,17 @@ from dataclasses import dataclass
 from ..blocks.harq_receiver import ReceiveControl
 from ..blocks.transmit_control import TransmitControl
 from ..link.statistics import LinkStatistics
+from ..link.transmitter import LinkTransmitter
 from .payload import TransferError
 from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure
 
 _LINGER_S = 3.0
 """A finished receiver goes on answering until it has heard nothing for this long."""
+_MISMATCH_PATIENCE_S = 2.0
+
+
+def _mismatch_error(link: LinkTransmitter) -> TransferError:
+    return TransferError(f"the ends are set differently: {link.mismatch}")
 
 
 @dataclass(frozen=True)
@@ -23,30 +30,39 @@ class Watcher:
 
     def follow_sender(self, control: TransmitControl, receivers: Sequence[ReceiveControl]) -> None:
         link = control.link
-        watch = StallWatch(self.timeout_s)
+        watch, brief = StallWatch(self.timeout_s), StallWatch(_MISMATCH_PATIENCE_S)
         while not control.stopped.wait(WATCH_INTERVAL_S):
             raise_failure(*receivers)
             self.on_progress(link.confirmed_bytes, link.statistics)
-            if link.frame_limit is not None:
-                sign: float = link.messages_read
-            else:
-                sign = time.monotonic() if link.idle else link.confirmed_bytes
-            if watch.stalled(sign):
+            progress = time.monotonic() if link.idle else link.confirmed_bytes
+            # A stray receiver's settings must not end a link that works.
+            if brief.stalled(progress if link.mismatch else time.monotonic()) and self.timeout_s:
+                raise _mismatch_error(link)
+            if watch.stalled(progress if link.frame_limit is None else link.messages_read):
                 raise TransferError(self._stall_cause(control))
         raise_failure(control)
+        if link.mismatch and not link.confirmed_bytes:
+            raise _mismatch_error(link)
+
+    def follow_channel(self, ended: threading.Event, samples_passed: Callable[[], int]) -> None:
+        watch = StallWatch(self.timeout_s)
+        while not ended.wait(WATCH_INTERVAL_S):
+            if watch.stalled(samples_passed()):
+                cause = "check that the transmitter and the receiver run, and the addresses"
+                raise TransferError(f"no samples passed for {self.timeout_s:g} s; {cause}")
 
     def follow_receiver(self, control: ReceiveControl) -> None:
         link = control.link
         silence, linger = StallWatch(self.timeout_s), StallWatch(_LINGER_S)
         while not control.stopped.wait(WATCH_INTERVAL_S):
-            self.on_progress(link.delivery.delivered_bytes, link.statistics)
+            self.on_progress(link.delivery.delivered_bytes, statistics := link.statistics)
             if control.first_stream_only and link.restarts:
                 return
             if link.delivery.ended:
-                if linger.stalled(link.statistics.frames):
+                if linger.stalled(statistics.frames):
                     return
-            elif silence.stalled(link.statistics.frames):
-                raise TransferError(self.silence_cause(link.statistics))
+            elif silence.stalled(statistics.frames):
+                raise TransferError(self.silence_cause(statistics))
 
     def silence_cause(self, statistics: LinkStatistics) -> str:
         if statistics.frames:
@@ -57,8 +73,10 @@ class Watcher:
 
     def _stall_cause(self, control: TransmitControl) -> str:
         statistics = control.link.statistics
-        if not control.link.messages_read:
-            cause = "no receiver answered; check that it runs, and the addresses"
+        if control.link.mismatch:
+            cause = control.link.mismatch
+        elif not control.link.messages_read:
+            cause = "no receiver answered; check that it runs, the addresses, and any key"
         elif 2 * statistics.missed_frames > statistics.frames:
             cause = "the receiver finds no frames; check the SNR, and that the ends are set alike"
         elif 2 * statistics.lost_reports > statistics.frames:

@@ -13,6 +13,8 @@ from .user_link import UserLink
 
 _LONGEST_WAIT_S = 0.25
 _KEEP_ALIVE_S = 0.1
+_KEEP_ALIVE_SLOTS = 100
+"""Well within the silence after which a receiver would follow another transmitter."""
 _SHORTEST_MARGIN_SLOTS = 8
 
 
@@ -33,7 +35,7 @@ class RealTimeTransmitter(LinkTransmitter):
         self.round_trips = Counter[int]()
         """In slots, from planning a frame to planning the first that knows its fate."""
         self._longest_wait = max(round(_LONGEST_WAIT_S / config.frame_duration_s), 16)
-        self._keep_alive = round(_KEEP_ALIVE_S / config.frame_duration_s)
+        self._keep_alive = min(round(_KEEP_ALIVE_S / config.frame_duration_s), _KEEP_ALIVE_SLOTS)
         self._slot = self._last_sent = 0
         self._planned_at: dict[int, int] = {}
         self._mean_trip = self._trip_spread = self._longest_wait / 8

@@ -37,6 +37,8 @@ class LinkTransmitter:
     ) -> None:
         self.statistics = LinkStatistics()
         self.messages_read = 0
+        self.mismatch: str | None = None
+        """How the receiver that last named its settings differs from this end."""
         self.observers: list[Callable[[Grant], None]] = []
         self.config = config
         self.users = [
@@ -46,6 +48,7 @@ class LinkTransmitter:
             for user, source in enumerate(sources)
         ]
         self._epoch = epoch
+        self._shared_settings = config._shared_settings()
         self.frame_limit = frame_limit
         self._scheduler = UserScheduler(config.user_scheduling, len(sources))
         self._next_frame = 0
@@ -73,20 +76,34 @@ class LinkTransmitter:
     def receive(self, data: bytes) -> None:
         try:
             message = wire.unpack(data)
-        except ValueError:
+        except ValueError as error:
             self.statistics.ignored_reports += 1
+            if "version" in str(error):
+                self.mismatch = f"the receiver sends {error}"
             return
-        ours = message.user < len(self.users) and (
-            not message.report or message.report.epoch == self._epoch
-        )
+        ours = not message.report or message.report.epoch == self._epoch
+        if ours and message.settings:
+            self.mismatch = self._difference(message)
         if (
             ours
+            and message.user < len(self.users)
             and len((user := self.users[message.user]).unread) < _MAX_UNREAD_MESSAGES
             and user.is_new(message)
         ):
             user.unread.append(message)
         else:
             self.statistics.ignored_reports += 1
+
+    def _difference(self, message: wire.Feedback) -> str | None:
+        if message.user >= len(self.users):
+            return f"a receiver is user {message.user}, but this end serves {len(self.users)}"
+        pairs = zip(self._shared_settings.items(), message.settings, strict=False)
+        differences = [
+            f"{name} is {theirs} at the receiver and {own} here"
+            for (name, own), theirs in pairs
+            if own != theirs
+        ]
+        return "; ".join(differences) or None
 
     def set_config(self, config: LinkConfig) -> None:
         """From any thread: change the scheme or its settings, from the next frame on."""

@@ -31,10 +31,12 @@ class UserLink:
         self.unread: deque[wire.Feedback] = deque()
         self.heard_silence = False
         """Since the last report. The frames that the next passes over were then missed."""
+        self.receiver_restarted = False
+        """Another receiver has taken over from one that had been given data."""
         self._config = config
         self._statistics = statistics
         self._sinr_db: tuple[float, ...] = (0.0,)
-        self._session = self._serial = self._newest_frame = -1
+        self._session = self._reporting_session = self._serial = self._newest_frame = -1
 
     @property
     def rate(self) -> float:
@@ -63,6 +65,9 @@ class UserLink:
         if message.session == self._session and (self._serial - message.serial) % 2**32 < 2**31:
             return False
         self._session, self._serial = message.session, message.serial
+        if message.report and message.session != self._reporting_session:
+            self._reporting_session = message.session
+            self.receiver_restarted |= self.delivery.confirmed_bytes > 0
         return True
 
     def prepare(self, frame: int) -> None:

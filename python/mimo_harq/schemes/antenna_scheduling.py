@@ -9,7 +9,7 @@ from ..records import Allocation, Grant, Report, Request, TransportBlock
 from .adaptation import Choice, LinkAdaptation
 from .antenna_selection import AntennaSelector
 from .base import Scheme
-from .layered import UNREPORTED_SINR_DB
+from .layered import UNREPORTED_SINR_DB, is_dead
 from .mcs import mcs_table
 from .processes import HarqProcesses
 
@@ -77,6 +77,8 @@ class AntennaScheduling(Scheme):
         antennas, elements = self._selector.antennas, self._elements(MOTHER_RATE)
         grant = Grant(len(antennas), antennas=antennas)
         for layer, antenna in enumerate(antennas):
+            if is_dead(self._sinr_db[layer], self._sinr_db):
+                continue
             choice = self._adaptation.choose(
                 self._sinr_db[layer], elements, self.harq.backlog_bytes()
             )

@@ -23,6 +23,11 @@ def mean_sinr_db(sinrs_db: Sequence[float]) -> float:
     return 10 * math.log10(math.expm1(mean))
 
 
+def is_dead(sinr_db: float, all_db: Sequence[float]) -> bool:
+    """Data put on such a layer would only hold up the rest."""
+    return sinr_db < _DEAD_LAYER_SINR_DB < max(all_db)
+
+
 class Mmarq(Scheme):
     """A HARQ entity per antenna, each with its own CRC and an MCS for its own post-SIC SINR.
 
@@ -113,7 +118,7 @@ class Mmarq(Scheme):
         allocations = []
         for layers in streams:
             sinr_db = self._stream_sinr_db(layers)
-            if sinr_db < _DEAD_LAYER_SINR_DB < max(self._sinr_db):
+            if is_dead(sinr_db, self._sinr_db):
                 continue
             symbols = self._elements * len(layers)
             choice = self._adaptation.choose(sinr_db, symbols, self.harq.backlog_bytes())

@@ -34,10 +34,28 @@ def test_three_processes_start_in_any_order(tmp_path, order):
     assert tx["retransmissions"] > 0
 
 
-@pytest.mark.parametrize(("name", "cause"), [("tx", "no receiver"), ("rx", "no samples came")])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("tx", "no receiver"), ("channel", "no samples passed"), ("rx", "no samples came")],
+)
 def test_a_peer_that_never_comes(tmp_path, name, cause):
     assert cause in error_line(*parts(tmp_path, 10)[1][name], "--timeout 0.5", status=1)
     assert not list(tmp_path.glob("out*"))
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ("--pilot-spacing 8", "pilot_spacing is 8 at the receiver and 6 here"),
+        ("--rate 3.84M", "rate is 3840000 at the receiver and 7680000 here; fft_size is 256"),
+        ("--link-id 3", "link_id is 3 at the receiver and 0 here"),
+        ("--users 2 --user 1", "a receiver is user 1, but this end serves 1"),
+    ],
+)
+def test_ends_that_are_set_differently_say_how(tmp_path, setting, cause):
+    _, commands = parts(tmp_path, 10_000)
+    with background(*commands["channel"]), background(*commands["rx"], setting):
+        assert cause in error_line(*commands["tx"], status=1)
 
 
 @contextlib.contextmanager
@@ -80,4 +98,5 @@ def test_a_restarted_transmitters_bytes_stay_out_of_the_output(tmp_path):
 def test_a_restarted_receiver_gives_no_partial_file_the_final_name(tmp_path):
     with restarted_in_mid_transfer(tmp_path, "rx") as (_, _, processes):
         assert "PDUs were lost" in finish(processes["rx"], status=1)
+        assert "the receiver started again" in finish(processes["tx"], status=1)
     assert not (tmp_path / "out").exists()

@@ -1,51 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/transport_codec.h"
+#include "coding/transport_decoder.h"
 
-#include "coding/bits.h"
-#include "coding/scrambler.h"
-#include "support/mix.h"
-
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <utility>
 
 namespace gr::mimo_harq {
+
 namespace {
-
-struct SymbolRun {
-    int first;
-    int count;
-};
-
-/// Clause 5.1.4.1.2: the last blocks take the symbols left over.
-SymbolRun symbols_of(int block, int blocks, int symbols)
-{
-    const int shorter = blocks - symbols % blocks;
-    return {block * (symbols / blocks) + std::max(0, block - shorter),
-            symbols / blocks + (block >= shorter ? 1 : 0)};
-}
-
-/// The scrambling bits of a code block from its bit `index` on, good for kScramblerPeriod.
-const uint8_t* scrambling_from(const Transmission& transmission, int block, int index)
-{
-    return scrambling_bits() +
-           (mix(transmission.scrambling_seed, block) + index) % kScramblerPeriod;
-}
-
-/// Cuts `count` bits of a circular buffer from `start` on into runs that do not wrap, and calls
-/// visit(bits done, position, length) for each.
-template <class Visitor>
-void for_each_run(int size, int start, int count, Visitor visit)
-{
-    int position = start % size;
-    for (int done = 0; done < count;) {
-        const int length = std::min({count - done, size - position, kScramblerPeriod});
-        visit(done, position, length);
-        done += length;
-        position = (position + length) % size;
-    }
-}
 
 int buffer_size(BlockShape shape)
 {
@@ -101,103 +61,6 @@ bool decide_uncoded(const SoftBuffer& soft, std::vector<uint8_t>& payload)
 }
 
 } // namespace
-
-std::span<const uint8_t> TransportEncoder::encode_block(BlockShape shape,
-                                                        std::span<const uint8_t> block, int start,
-                                                        int count)
-{
-    buffer_.resize(1, shape.streams() * (shape.bits + 4) + kSlack);
-    if (shape.code == Code::Uncoded) {
-        for (std::size_t byte = 0; byte < block.size(); ++byte) {
-            unpack_byte(block[byte], buffer_[0] + 8 * byte);
-        }
-        return {buffer_[0], 8 * block.size()};
-    }
-    const auto matcher = rate_matcher(shape);
-    matcher->collect(turbo_.encode(block, shape.streams()), start, count, planes_, buffer_[0]);
-    return {buffer_[0], static_cast<std::size_t>(matcher->buffer().size())};
-}
-
-/// Calls consume(block, its symbols, its circular buffer).
-template <class Consumer>
-void TransportEncoder::for_each_block(std::span<const uint8_t> payload,
-                                      const Transmission& transmission, Consumer consume)
-{
-    const Segmentation segmentation(static_cast<int>(payload.size()), transmission.code);
-    content_.assign(payload.begin(), payload.end());
-    content_.resize(payload.size() + kCrcBytes);
-    seal_with_crc(Crc24::A, content_);
-    const uint8_t* content = content_.data();
-    for (int block = 0; block < segmentation.blocks(); ++block) {
-        const BlockShape shape = segmentation.shape(block);
-        block_.assign(shape.bits / 8, 0);
-        std::copy_n(content, segmentation.content_bytes(block), &block_[shape.filler_bits / 8]);
-        content += segmentation.content_bytes(block);
-        if (segmentation.blocks() > 1) {
-            seal_with_crc(Crc24::B, block_);
-        }
-        const SymbolRun run = symbols_of(block, segmentation.blocks(), transmission.symbols);
-        consume(block, run,
-                encode_block(shape, block_, transmission.buffer_start,
-                             run.count * transmission.bits_per_symbol));
-    }
-}
-
-void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmission& transmission,
-                              Symbols out)
-{
-    for_each_block(payload, transmission, [&](int block, SymbolRun run, auto buffer) {
-        scrambled_.resize(1, run.count * transmission.bits_per_symbol);
-        for_each_run(std::ssize(buffer), transmission.buffer_start, scrambled_.length(),
-                     [&](int done, int position, int length) {
-                         std::transform(&buffer[position], &buffer[position] + length,
-                                        scrambling_from(transmission, block, done),
-                                        scrambled_[0] + done, std::bit_xor<>());
-                     });
-        map_symbols(scrambled_[0], transmission.bits_per_symbol, run.count, out + run.first);
-    });
-}
-
-void TransportEncoder::match_rate(std::span<const uint8_t> payload,
-                                  const Transmission& transmission, uint8_t* out)
-{
-    for_each_block(payload, transmission, [&](int, SymbolRun run, auto buffer) {
-        for_each_run(std::ssize(buffer), transmission.buffer_start,
-                     run.count * transmission.bits_per_symbol, [&](int, int position, int length) {
-                         out = std::copy_n(&buffer[position], length, out);
-                     });
-    });
-}
-
-void SoftBuffer::reset(int payload_bytes, Code code)
-{
-    const Segmentation segmentation(payload_bytes, code);
-    payload_bytes_ = payload_bytes;
-    code_ = code;
-    stride_ = segmentation.shape(0).streams() * (segmentation.largest_bits() + 4) + kSlack;
-    bits_.assign(stride_ * segmentation.blocks(), 0);
-}
-
-bool SoftBuffer::hopeless() const
-{
-    constexpr int steps_per_bit = 1 << 12;
-    static const auto information = [] {
-        std::array<int16_t, 128> table{};
-        for (std::size_t size = 0; size < table.size(); ++size) {
-            const float wrong = 1 / (1 + std::exp(static_cast<float>(size) / kSoftBitScale));
-            table[size] = static_cast<int16_t>(
-                std::lround(steps_per_bit *
-                            (1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong))));
-        }
-        return table;
-    }();
-    const int64_t stride = std::clamp<int64_t>(std::ssize(bits_) / 3000, 1, 31) | 1;
-    int64_t sum = 0;
-    for (std::size_t i = 0; i < bits_.size(); i += stride) {
-        sum += information[std::min(std::abs(bits_[i]), 127)];
-    }
-    return code_ != Code::Uncoded && sum * stride < int64_t{8} * steps_per_bit * payload_bytes_;
-}
 
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
                                SoftBuffer& soft)

@@ -1,0 +1,11 @@
+# Always compiled, so that they keep up with the code. Only tools/fuzz links them.
+option(MIMO_HARQ_FUZZ "Link the libFuzzer programs, with clang" OFF)
+foreach(name header feedback delivery)
+    if(MIMO_HARQ_FUZZ)
+        add_executable(fuzz_${name} ${name}.cc)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_library(fuzz_${name} OBJECT ${name}.cc)
+    endif()
+    target_link_libraries(fuzz_${name} PRIVATE gnuradio-mimo_harq)
+endforeach()
