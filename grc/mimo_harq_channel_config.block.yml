@@ -52,7 +52,7 @@ documentation: 'The settings of the simulated channel. Give its id to Channel Mo
 
   Delay: In samples.
 
-  CFO: The carrier frequency offset, in Hz.
+  CFO: The carrier frequency offset, in Hz, up to 8 subcarriers.
 
   SFO: The sample-clock offset, in ppm.
 

@@ -161,12 +161,12 @@ parameters:
 - {id: header_elements, label: Header Elements, dtype: int, default: '0', category: Waveform, hide: part}
 - {id: guard, label: Guard, dtype: int, default: '0', category: Waveform, hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.25', category: Waveform, hide: part}
-value: ${ mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate, scheme=scheme, detector=detector,
-  combining=combining, target_error=target_error, max_retransmissions=max_retransmissions, feedback_delay=feedback_delay,
-  acknowledged=acknowledged, link_id=link_id, iterations=iterations, passes=passes, llr_clip=llr_clip,
-  node_budget=node_budget, list_size=list_size, rx_selection=rx_selection, processes=processes, lead=lead,
-  users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop, sinr_offset=sinr_offset,
-  cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
+value: ${ mimo_harq.find_scheme(scheme) and mimo_harq.LinkConfig(antennas=antennas, layers=layers, rate=rate,
+  scheme=scheme, detector=detector, combining=combining, target_error=target_error, max_retransmissions=max_retransmissions,
+  feedback_delay=feedback_delay, acknowledged=acknowledged, link_id=link_id, iterations=iterations, passes=passes,
+  llr_clip=llr_clip, node_budget=node_budget, list_size=list_size, rx_selection=rx_selection, processes=processes,
+  lead=lead, users=users, user_scheduling=user_scheduling, mcs_table=mcs_table, outer_loop=outer_loop,
+  sinr_offset=sinr_offset, cqi=cqi, order=order, group_size=group_size, joint_coding=joint_coding, cancel_errors=cancel_errors,
   modulation=modulation, code_rate=code_rate, tx_selection=tx_selection, diagonal=diagonal, shortfall=shortfall,
   precoding=precoding, without=without, starting_rate=starting_rate, asynchronous=asynchronous, adaptive=adaptive,
   early_ack=early_ack, slot_elements=slot_elements, slot_variation=slot_variation, cells=cells, coding=coding,
@@ -184,7 +184,7 @@ asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0
     <= 8 }', '${ 0 <= max_report_age <= 1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048
     }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }',
   '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${
-    0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) }', '${ mimo_harq.LinkConfig(antennas=antennas,
+    0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) and mimo_harq.LinkConfig(antennas=antennas,
     layers=layers, rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error,
     max_retransmissions=max_retransmissions, feedback_delay=feedback_delay, acknowledged=acknowledged,
     link_id=link_id, iterations=iterations, passes=passes, llr_clip=llr_clip, node_budget=node_budget,
@@ -340,19 +340,19 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Cyclic Shift: stbc schemes: turn each repeat by a symbol, for slow fading.
 
-  FFT Size: 0 gives about 15 kHz subcarriers; a smaller one widens them, against phase noise.
+  FFT Size: 128, 256, 512, 1024, 1536 or 2048; 0 gives about 15 kHz subcarriers.
 
-  Cyclic Prefix: In samples; 0 takes LTE''s normal prefix.
+  Cyclic Prefix: In samples, 1/32 to 1/4 of the FFT; 0 takes LTE''s normal prefix.
 
   Symbols: OFDM symbols in a frame.
 
   Pilot Spacing: Subcarriers between a layer''s pilots.
 
-  Pilot Symbols: Symbols in a frame that carry those pilots.
+  Pilot Symbols: Symbols in a frame that carry those pilots: under half.
 
-  Header Elements: Resource elements of the header; 0 suits the bandwidth.
+  Header Elements: Of the header: a multiple of 6, from 144; 0 suits the bandwidth.
 
-  Guard: Samples of silence between frames, at least.
+  Guard: Samples of silence between frames, at least; up to twice the FFT.
 
   Amplitude: The level of a subcarrier; 1 would clip.'
 file_format: 1

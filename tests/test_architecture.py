@@ -12,7 +12,7 @@ CPP_ORDER = [
     *("channel", "simulation", "delivery", "feedback", "blocks"),
 ]
 PYTHON_ORDER = [
-    *("_core", "version", "optional", "records", "config", "phy", "channels", "delivery"),
+    *("_core", "version", "errors", "optional", "records", "config", "phy", "channels", "delivery"),
     *("feedback", "schemes", "link", "recordings", "simulation", "blocks", "flowgraphs"),
     *("papers", "benchmarks", "cli", "__init__"),
 ]

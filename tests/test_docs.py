@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from support.command import ROOT, random_file, run
+from support.surface import public_names
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -13,16 +14,34 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/first-link.md", "docs/simulator.md"])
+def commands_of(page):
+    return re.findall(r"^mimo-harq ([^#\n]*)", "".join(blocks(page, "sh")), re.M)
+
+
+def needs_only_this_host(command):
+    """The tutorial and the virtual USRP have tests of their own."""
+    return command.startswith(("loopback", "simulate", "calibrate")) and not re.search(
+        "--device|cautious|lab.npz", command
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_and_option_that_is_shown_exists(page):
+    offered = public_names()["commands"]
+    for command in commands_of(page):
+        name, *words = command.split()
+        assert {word for word in words if word.startswith("--")} <= set(offered[name].split())
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(map(needs_only_this_host, commands_of(page)))],
+    ids=lambda page: page.name,
+)
 def test_the_commands_run(page, tmp_path):
     random_file(tmp_path, 100_000, "file.bin")
-    commands = re.findall(
-        r"^mimo-harq ((?:loopback|simulate) [^#\n]*)", "".join(blocks(page, "sh")), re.M
-    )
-    assert commands
-    for command in commands:
-        if "--device" not in command:
-            run(command, cwd=tmp_path)
+    for command in filter(needs_only_this_host, commands_of(page)):
+        run(command, cwd=tmp_path)
 
 
 def test_the_python_example_runs(tmp_path):

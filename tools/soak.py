@@ -21,7 +21,7 @@ def resident_kib(process_id: int) -> int:
 
 
 def main(frames: str = "1000000", *options: str) -> int:
-    command = [Path(sys.executable).with_name("mimo-harq"), "loopback", "--frames", frames]
+    command = [str(Path(sys.executable).with_name("mimo-harq")), "loopback", "--frames", frames]
     sizes = []
     with subprocess.Popen([*command, *OPTIONS.split(), *options], stdout=subprocess.PIPE) as link:
         while link.poll() is None:
@@ -35,8 +35,9 @@ def main(frames: str = "1000000", *options: str) -> int:
     result, settled = json.loads(output), sizes[int(WARM_UP_SHARE * len(sizes)) :]
     lost, growth = result["users"][0]["lost_pdus"], max(settled) / settled[0] - 1
     print(
-        f"{result['frames']:,} frames, {result['payload_bytes']:,} bytes checked, {lost} PDUs lost, "
-        f"{result['retransmissions']:,} retransmissions, {result['lost_reports']:,} reports lost"
+        f"{result['frames']:,} frames, {result['payload_bytes']:,} bytes checked, "
+        f"{lost} PDUs lost, {result['retransmissions']:,} retransmissions, "
+        f"{result['lost_reports']:,} reports lost"
     )
     print(f"Resident after warm-up: {settled[0] / 1024:.1f} MiB, then at most {growth:.1%} more")
     return int(lost > 0 or growth > ALLOWED_GROWTH)

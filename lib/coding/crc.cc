@@ -46,7 +46,7 @@ template <Crc24 Generator>
 uint32_t divide(std::span<const uint8_t> bytes)
 {
     uint32_t remainder = 0;
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET != HWY_SCALAR
     if (bytes.size() >= 32) {
         const hn::Full128<uint8_t> octets;
         const hn::Full128<uint64_t> halves;

@@ -10,14 +10,16 @@
 
 #if MIMO_HARQ_HIGHWAY_MINOR >= 2
 #define HWY_DISABLED_TARGETS \
-    (MIMO_HARQ_UNUSED_TARGETS | HWY_AVX3_ZEN4 | HWY_AVX3_SPR | HWY_NEON | HWY_NEON_BF16)
+    (MIMO_HARQ_UNUSED_TARGETS | HWY_AVX3_ZEN4 | HWY_AVX3_SPR | HWY_NEON_BF16)
 #else
 #define HWY_DISABLED_TARGETS MIMO_HARQ_UNUSED_TARGETS
 #endif
 
-// On aarch64, GCC gives a struct of vectors a constructor without the target's attributes. So the
-// target with cryptographic instructions is left out, or, where it is the only one, made the
-// default. No kernel may use those instructions: a Raspberry Pi 4 lacks them.
-#if HWY_ARCH_ARM_A64 && MIMO_HARQ_HIGHWAY_MINOR < 2 && HWY_COMPILER_GCC_ACTUAL
-#pragma GCC target("+crypto")
+// Every aarch64 processor has NEON. Highway's dispatch there would ask for cryptographic
+// instructions too, which a Raspberry Pi 4 lacks and with which GCC rejects structs of vectors.
+#if HWY_ARCH_ARM_A64
+#define HWY_COMPILE_ONLY_STATIC 1
+#include <hwy/detect_targets.h>
+#undef HWY_HAVE_RUNTIME_DISPATCH
+#define HWY_HAVE_RUNTIME_DISPATCH 0
 #endif

@@ -30,7 +30,7 @@ std::vector<std::string> simd_targets()
 
 std::string simd_target()
 {
-    const int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
+    const int64_t usable = HWY_SUPPORTED_TARGETS & HWY_TARGETS;
     return hwy::TargetName(usable & -usable);
 }
 

@@ -1,10 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What version 1 of each format wrote, and the public names. The files in 1/ never change."""
 
-import hashlib
 import json
-import struct
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +9,11 @@ import pytest
 from gnuradio.mimo_harq import LinkConfig, _core
 from gnuradio.mimo_harq.feedback import wire
 from gnuradio.mimo_harq.feedback.keys import read_key
+from gnuradio.mimo_harq.link.receiver import LinkReceiver
 from gnuradio.mimo_harq.simulation.checkpoint import Checkpoint
+from support import other_end
 from support.command import run, run_json
+from support.signals import gaussian, receive
 from support.surface import public_names
 
 STORED = Path(__file__).with_name("1")
@@ -42,13 +42,15 @@ def test_recorded_frames(tmp_path):
     assert result["retransmissions"] > 0
 
 
-def test_a_transport_block_as_the_manual_lays_it_out():
-    records = struct.pack(">I", len(PAYLOAD)) + PAYLOAD
-    records += struct.pack(">I", 1 << 17) + hashlib.sha256(PAYLOAD).digest()
-    body = bytes(3) + bytes(3) + struct.pack(">HH", len(records), 0) + records + bytes(9)
-    receiver = _core.DeliveryReceiver()
-    assert receiver.accept(struct.pack(">I", zlib.crc32(body)) + body) == [PAYLOAD]
-    assert receiver.intact
+def test_frames_from_a_transmitter_written_from_the_manual():
+    link = LinkConfig(rate="1.92M", link_id=17)
+    samples = other_end.frames(PAYLOAD, 17)
+    samples += gaussian(np.random.default_rng(0), samples.shape, 1e-4)
+    receiver = LinkReceiver(link)
+    assert [pdu for each in receive(link, samples) for pdu in receiver.process(each)[0]] == [
+        PAYLOAD
+    ]
+    assert receiver.delivery.intact
 
 
 def test_a_report():

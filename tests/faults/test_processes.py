@@ -100,3 +100,21 @@ def test_a_restarted_receiver_gives_no_partial_file_the_final_name(tmp_path):
         assert "PDUs were lost" in finish(processes["rx"], status=1)
         assert "the receiver started again" in finish(processes["tx"], status=1)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_receiver_that_hears_nothing_keeps_the_old_recording_and_log(tmp_path):
+    old = [tmp_path / name for name in ("run.sigmf-data", "run.sigmf-meta", "log")]
+    for path in old:
+        path.write_text("old")
+    options = "--timeout 0.2 --record", tmp_path / "run", "--log", tmp_path / "log"
+    assert "no samples came" in error_line(*parts(tmp_path, 1)[1]["rx"], *options, status=1)
+    assert [path.read_text() for path in old] == ["old"] * 3
+
+
+def test_a_recording_on_a_full_disk_is_reported_and_the_file_still_arrives(tmp_path):
+    sent, commands = parts(tmp_path, 20_000)
+    (tmp_path / "run.sigmf-data").symlink_to("/dev/full")
+    with background(*commands["tx"]), background(*commands["channel"]):
+        line = error_line(*commands["rx"], "--record", tmp_path / "run", status=1)
+    assert line.endswith("run.sigmf-data: No space left on device")
+    assert (tmp_path / "out").read_bytes() == sent.read_bytes()

@@ -82,3 +82,12 @@ def test_generated_files_are_current():
     generator = runpy.run_path(str(ROOT / "tools/generate_settings.py"))
     for path, content in generator["generated_files"]().items():
         assert path.read_text() == content, "run tools/generate_settings.py"
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"scheme": "'mmraq'"}, "did you mean mmarq"), ({"antennas": "9x2"}, "transmit x receive")],
+)
+def test_grc_shows_the_cause_that_the_command_line_gives(tmp_path, change, cause):
+    with pytest.raises(ValueError, match=cause):
+        compile_example("loopback", tmp_path, link=change)

@@ -12,10 +12,11 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduQueue, generated_pdus
-from ..flowgraphs.payload import Output, TrafficCheck
+from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
+from ..recordings.outputs import Output
 from ..simulation.runs import Method, Point, measure_run
 from .measure import Measurement, describe
 

@@ -44,7 +44,7 @@ def _fit(
     delays_s: NDArray[np.float64]
     if len(freq_hz) == 1:
         delays_s, gains = np.zeros(1), h
-    elif min(-freq_hz[0], freq_hz[-1]) < 0.9 * half_band_hz:
+    elif min(-freq_hz[0], freq_hz[-1]) + np.diff(freq_hz).min() / 2 < 0.9 * half_band_hz:
         raise ValueError(
             f"{path} covers {freq_hz[0]:.4g} to {freq_hz[-1]:.4g} Hz about the carrier, "
             f"but this rate needs {half_band_hz:.4g} on either side"

@@ -8,8 +8,16 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from .measured import fit_capture
 
+_MAX_CFO_SUBCARRIERS = 8
+
 
 def channel_spec(link: LinkConfig, channel: ChannelConfig) -> _core.ChannelSpec:
+    if abs(channel.cfo) > (
+        limit_hz := _MAX_CFO_SUBCARRIERS * link.rate / link._frame_format().fft_size
+    ):
+        raise ValueError(
+            f"cfo: the receiver follows {_MAX_CFO_SUBCARRIERS} subcarriers, here {limit_hz:g} Hz"
+        )
     spec = _core.ChannelSpec()
     spec.tx_antennas = link.tx_antennas
     spec.rx_antennas = link.rx_antennas

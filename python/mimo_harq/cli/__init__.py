@@ -2,17 +2,19 @@
 """The `mimo-harq` command."""
 
 import contextlib
+import errno
 import gc
 import os
 import signal
 import sys
 from concurrent.futures import BrokenExecutor
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from .. import _core
-from ..flowgraphs.payload import TransferError
+from ..config.parsing import OneOf
+from ..errors import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, calibrate_beta, curves
@@ -24,7 +26,15 @@ _FAILED = 1
 _BAD_INPUT = 2
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class _Commands(click.Group):
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        return super().resolve_command(ctx, [OneOf(self.commands, "command")(args[0]), *args[1:]])
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(__version__, prog_name="mimo-harq")
 def _commands() -> None:
     """A MIMO-OFDM link with hybrid ARQ, on GNU Radio."""
@@ -60,6 +70,8 @@ def _run() -> tuple[int, str | None]:
     except BrokenPipeError:
         return _FAILED, None
     except OSError as error:
+        if error.errno == errno.ENOSPC:
+            return _FAILED, f"cannot write {error.filename or 'the results'}: {error.strerror}"
         return _BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except TransferError as error:
         return _FAILED, str(error)

@@ -11,13 +11,11 @@ from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
 from ..config.parsing import Integer
 from ..flowgraphs.graphs import LinkGraph
-from ..flowgraphs.payload import (
-    Output,
-    TrafficCheck,
-)
+from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.supervision import running
 from ..flowgraphs.tunnel import Tunnel
 from ..flowgraphs.watching import Watcher
+from ..recordings.outputs import Output
 from ..recordings.sigmf_files import Recording, open_recording
 from .link_options import (
     address_option,

@@ -15,18 +15,14 @@ from ..config.link import LinkConfig
 from ..config.parsing import Integer, Number
 from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
-from ..flowgraphs.payload import (
-    Output,
-    StreamOutput,
-    TransferError,
-    open_source,
-    output_file,
-)
+from ..errors import TransferError
+from ..flowgraphs.payload import open_source
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.tunnel import RETURN_ADDRESS
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
 from ..link.statistics import LinkStatistics
+from ..recordings.outputs import Output, StreamOutput, output_file
 from .logs import loggers
 from .options import (
     Decorator,
@@ -128,7 +124,7 @@ def open_outputs(options: dict[str, Any], count: int) -> Iterator[list[Output]]:
     names = options["output"]
     if _PIPE in names and options["as_json"]:
         raise click.UsageError("--json and --output - cannot share standard output")
-    if len({Path(name).resolve() for name in names}) != len(names) or len(names) not in (0, count):
+    if names.count(_PIPE) > 1 or len(names) not in (0, count):
         raise click.UsageError(f"give --output {count} time(s), each with a file of its own")
     with contextlib.ExitStack() as stack:
         yield [

@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from ..config.link import LinkConfig
-from ..flowgraphs.payload import output_file
 from ..link.receiver import LinkReceiver
 from ..link.transmitter import LinkTransmitter
 from ..recordings.logs import ChannelLog, FrameLog
+from ..recordings.outputs import output_file
 
 log_option = click.option(
     "--log", type=Path, metavar="FILE", help="Write a line of JSON for each frame."
@@ -29,13 +29,14 @@ channel_log_option = click.option(
 def loggers(
     options: dict[str, Any], link: LinkConfig
 ) -> Iterator[list[Callable[[LinkTransmitter | LinkReceiver], None]]]:
-    """What the options ask for. It is kept even if the run fails or is interrupted."""
+    """What the options ask for. Unless it is empty, it is kept however the run ends."""
     followers: list[Callable[[LinkTransmitter | LinkReceiver], None]] = []
     with contextlib.ExitStack() as stack:
         if path := options["log"]:
             lines = stack.enter_context(output_file(path))
-            stack.callback(lines.commit)
-            followers.append(FrameLog(lines.write).follow)
+            log = FrameLog(lines.write)
+            stack.callback(lambda: lines.commit() if log.lines else None)
+            followers.append(log.follow)
         if path := options.get("save_channel"):
             file, estimates = stack.enter_context(output_file(path)), ChannelLog(link)
 

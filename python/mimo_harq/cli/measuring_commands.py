@@ -10,7 +10,7 @@ import click
 from .. import _core
 from ..benchmarks import chains, suite
 from ..config.parsing import Integer, Number, OneOf
-from ..flowgraphs.payload import output_file
+from ..recordings.outputs import output_file
 from ..schemes.beta_calibration import betas_as_json, calibrate
 from ..schemes.mode_rates import ModeRates
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves

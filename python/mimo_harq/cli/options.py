@@ -15,6 +15,7 @@ from ..config.parsing import Integer
 from ..config.radio import RadioConfig
 from ..schemes.registry import find_scheme
 from ..simulation.runs import Method
+from .file_conflicts import require_distinct_files
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -83,7 +84,9 @@ def setting_values(options: dict[str, Any], unchecked: Collection[str] = ()) -> 
             _FIELDS[name].metadata["parse"](values[name])
         except ValueError as error:
             raise ValueError(f"{path}: {name}: {error}") from None
-    return values | {name: options[name] for name in _FIELDS if options.get(name) is not None}
+    values |= {name: options[name] for name in _FIELDS if options.get(name) is not None}
+    require_distinct_files(options | values)
+    return values
 
 
 def build(kind: type[Settings], values: dict[str, Any]) -> Settings:

@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from ..config.parsing import Integer, OneOf, number_list
-from ..flowgraphs.payload import Output, output_file
+from ..config.parsing import Integer, OneOf
 from ..papers.lab import Lab
+from ..recordings.outputs import Output, output_file
 from ..simulation import output
 from ..simulation.checkpoint import Checkpoint
 from ..simulation.results import SimulationResult
@@ -65,10 +65,6 @@ def _sweeper(options: dict[str, Any]) -> Iterator[Sweeper]:
         yield Sweeper(executor, slots, checkpoint)
 
 
-def _listed(value: Any) -> str:
-    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
-
-
 def _row(result: SimulationResult) -> list[str]:
     row, interval = result.as_json(), result.interval("spectral_efficiency")
     margin = (
@@ -102,8 +98,7 @@ def _row(result: SimulationResult) -> list[str]:
 def simulate(**options: Any) -> None:
     """Run a Monte Carlo sweep, on the same schemes and kernels as the live link."""
     values = setting_values(options, unchecked=("snr", "scheme"))
-    snrs = number_list(_listed(values.pop("snr"))) if "snr" in values else None
-    schemes = _listed(values.pop("scheme")).split(",") if "scheme" in values else None
+    snrs, schemes = values.pop("snr", None), values.pop("scheme", None)
     points = sweep_points(*configure(values), build(Method, values), snrs, schemes)
     image_format = options["plot"] and OneOf(_IMAGE_FORMATS, "plot format")(
         options["plot"].suffix[1:]

@@ -25,7 +25,9 @@ class ChannelConfig:
     tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
     rx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring receive antennas.")
     delay: int = setting(0, Integer(0, 1 << 20), "In samples.")
-    cfo: float = setting(0.0, Number(-1e7, 1e7), "The carrier frequency offset, in Hz.")
+    cfo: float = setting(
+        0.0, Number(-1e7, 1e7), "The carrier frequency offset, in Hz, up to 8 subcarriers."
+    )
     sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset, in ppm.")
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")

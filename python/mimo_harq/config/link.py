@@ -186,23 +186,23 @@ class LinkConfig:
     fft_size: int = waveform_setting(
         0,
         Integer(0, 2048),
-        "0 gives about 15 kHz subcarriers; a smaller one widens them, against phase noise.",
+        "128, 256, 512, 1024, 1536 or 2048; 0 gives about 15 kHz subcarriers.",
     )
     cyclic_prefix: int = waveform_setting(
-        0, Integer(0, 512), "In samples; 0 takes LTE's normal prefix."
+        0, Integer(0, 512), "In samples, 1/32 to 1/4 of the FFT; 0 takes LTE's normal prefix."
     )
     symbols: int = waveform_setting(14, Integer(7, 100), "OFDM symbols in a frame.")
     pilot_spacing: int = waveform_setting(
         6, Integer(5, 12), "Subcarriers between a layer's pilots."
     )
     pilot_symbols: int = waveform_setting(
-        2, Integer(2, 49), "Symbols in a frame that carry those pilots."
+        2, Integer(2, 49), "Symbols in a frame that carry those pilots: under half."
     )
     header_elements: int = waveform_setting(
-        0, Integer(0, 12000), "Resource elements of the header; 0 suits the bandwidth."
+        0, Integer(0, 12000), "Of the header: a multiple of 6, from 144; 0 suits the bandwidth."
     )
     guard: int = waveform_setting(
-        0, Integer(0, 4096), "Samples of silence between frames, at least."
+        0, Integer(0, 4096), "Samples of silence between frames, at least; up to twice the FFT."
     )
     amplitude: float = waveform_setting(
         0.25, Number(1e-3, 1), "The level of a subcarrier; 1 would clip."
@@ -287,6 +287,9 @@ class LinkConfig:
         )
         # Enough for 99% of headers at -3 dB on two antennas; a wide band can afford more.
         usual_header = {128: 420, 256: 420, 512: 480}.get(fft_size, 720)
+        if fft_size == 128:
+            # A short frame of 72 subcarriers has less room.
+            usual_header = min(usual_header, 72 * (self.symbols - self.pilot_symbols - 2))
         return _core.FrameFormat(
             tx_antennas=self.tx_antennas,
             rx_antennas=self.rx_antennas,

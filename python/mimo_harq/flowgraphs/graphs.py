@@ -3,10 +3,9 @@
 
 import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _core
 from ..blocks.ends import wire_receiver, wire_transmitter
@@ -17,7 +16,7 @@ from ..blocks.transmit_control import TransmitControl
 from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
-from .payload import Output
+from ..recordings.outputs import Output
 
 
 class LinkGraph(gr.top_block):
@@ -110,12 +109,6 @@ class LinkGraph(gr.top_block):
         connect_ports(self, self._link.tx_antennas, samples, usrp_sink)
         self.msg_connect(usrp_sink, "async_msgs", monitor, "async_msgs")
         self._counting.append(monitor)
-
-    def record(self, samples: gr.block, path: Path) -> None:
-        antennas = self._link.rx_antennas
-        interleaved = blocks.streams_to_vector(gr.sizeof_gr_complex, antennas)
-        connect_ports(self, antennas, samples, interleaved)
-        self.connect(interleaved, blocks.file_sink(antennas * gr.sizeof_gr_complex, str(path)))
 
     def relay(
         self, channel: ChannelConfig, input_address: str, output_address: str

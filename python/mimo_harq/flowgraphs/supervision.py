@@ -11,7 +11,7 @@ from functools import cache
 from gnuradio import gr
 
 from ..blocks.message_block import MessageBlock
-from .payload import TransferError
+from ..errors import TransferError
 
 WATCH_INTERVAL_S = 0.1
 _STOP_PATIENCE_S = 0.7

@@ -16,16 +16,19 @@ from ..blocks.harq_transmitter import new_epoch, transmit_control
 from ..blocks.paced_control import PacedControl
 from ..blocks.signal_path import sample_source
 from ..blocks.transmit_control import REPORT_TIMEOUT_S, TransmitControl
+from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import PduSource
+from ..errors import TransferError
 from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult
 from ..link.transmitter import LinkTransmitter, seeded_epoch
-from ..recordings.sigmf_files import Recording, metadata, sigmf_paths
+from ..recordings.outputs import Output
+from ..recordings.sigmf_files import Recording, metadata
 from .graphs import LinkGraph
-from .payload import Output, TransferError, output_file
+from .recorder import Recorder, recording
 from .replay import Replay
 from .supervision import raise_failure, running
 from .usrp import Usrps
@@ -125,11 +128,8 @@ class Transfer:
         whole: bool = True,
     ) -> RunResult:
         """With `whole`, an output must get one whole stream."""
-        (graph, usrps), sink, antennas = (
-            self._new_graph("receiver"),
-            output or Output(),
-            self.link.rx_antennas,
-        )
+        graph, usrps = self._new_graph("receiver")
+        sink, antennas = output or Output(), self.link.rx_antennas
         if isinstance(samples, Recording):
             source, feedback = Replay(samples, antennas), None
         else:
@@ -139,7 +139,7 @@ class Transfer:
         # A restarted transmitter's bytes must stay out of the file.
         whole = control.first_stream_only = whole and output is not None
         link, first_stream = control.link, control.link.delivery
-        with self._recording(graph, source, record), running(graph):
+        with self._recording(graph, source, record) as recorder, running(graph):
             self.watcher.follow_receiver(control)
         raise_failure(control)
         delivery = first_stream if whole else link.delivery
@@ -148,6 +148,8 @@ class Transfer:
         if not link.statistics.frames:
             raise TransferError(self.watcher.silence_cause(link.statistics))
         users = [_received(delivery, sink if whole or delivery.ended else None)]
+        if recorder and recorder.failure:
+            users[0].failure = "; ".join(filter(None, (users[0].failure, recorder.failure)))
         radio = _radio_counters(graph, None) if usrps else None
         return RunResult(
             self.link, None, link.statistics, users, measured_snr_db=link.snr_db, radio=radio
@@ -185,20 +187,16 @@ class Transfer:
         return control
 
     @contextmanager
-    def _recording(self, graph: LinkGraph, source: Any, name: Path | None) -> Iterator[None]:
-        """The recording is kept however the run ends: a failed one is the most wanted."""
+    def _recording(
+        self, graph: LinkGraph, source: Any, name: Path | None
+    ) -> Iterator[Recorder | None]:
         if name is None:
-            yield
+            yield None
             return
-        meta, data = sigmf_paths(name)
-        with output_file(meta) as description:
-            data.open("wb").close()
-            graph.record(source, data)
-            try:
-                yield
-            finally:
-                description.write(metadata(self.link, graph.gaps(), self.radio.freq))
-                description.commit()
+        antennas, freq = self.link.rx_antennas, self.radio.freq
+        with recording(name, antennas, lambda: metadata(self.link, graph.gaps(), freq)) as recorder:
+            connect_ports(graph, antennas, source, recorder)
+            yield recorder
 
 
 def _radio_counters(graph: LinkGraph, control: TransmitControl | None) -> dict[str, float]:

@@ -13,7 +13,7 @@ import zmq
 from .._core import MAX_PDU_BYTES
 from ..delivery.sources import PduQueue
 from ..feedback.sockets import open_socket
-from .payload import Output
+from ..recordings.outputs import Output
 
 RETURN_ADDRESS = "tcp://127.0.0.1:5604"
 _TUNSETIFF = 0x400454CA

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from ..blocks.harq_receiver import ReceiveControl
 from ..blocks.transmit_control import TransmitControl
+from ..errors import TransferError
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
-from .payload import TransferError
 from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure
 
 _LINGER_S = 3.0

@@ -11,7 +11,7 @@ from ..delivery.sources import PduSource
 from ..feedback import wire
 from ..records import Allocation, Grant, Report
 from ..schemes.processes import HarqProcesses
-from ..schemes.registry import find_scheme
+from ..schemes.registry import start_scheme
 from .statistics import LinkStatistics
 
 
@@ -26,7 +26,7 @@ class UserLink:
     ) -> None:
         self.delivery = DeliverySender(source, config.acknowledged)
         self._harq = HarqProcesses(self.delivery, user, processes, config.max_retransmissions)
-        self.scheme = find_scheme(config.scheme)(config, self._harq)
+        self.scheme = start_scheme(config, self._harq)
         self.in_flight: deque[Grant] = deque()
         self.unread: deque[wire.Feedback] = deque()
         self.heard_silence = False
@@ -58,7 +58,7 @@ class UserLink:
             self.give_up_oldest(missed=False)
         self._config = config
         self._harq._start_over(config.max_retransmissions)
-        self.scheme = find_scheme(config.scheme)(config, self._harq)
+        self.scheme = start_scheme(config, self._harq)
 
     def is_new(self, message: wire.Feedback) -> bool:
         """False for a message that is repeated, or that a later one has overtaken."""

@@ -26,6 +26,7 @@ class FrameLog:
     """A line of JSON for each frame sent, and for each that a receiver heard or missed."""
 
     def __init__(self, write: Callable[[bytes], None]) -> None:
+        self.lines = 0
         self._write = write
         self._lock = threading.Lock()
 
@@ -73,6 +74,7 @@ class FrameLog:
 
     def _line(self, **entry: Any) -> None:
         with self._lock:
+            self.lines += 1
             self._write(json.dumps({"version": FORMAT_VERSION, **entry}).encode() + b"\n")
 
 

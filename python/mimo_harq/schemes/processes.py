@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The bookkeeping of stop-and-wait HARQ processes."""
 
+import operator
 from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
@@ -61,7 +62,7 @@ class HarqEntity:
         sequence = self._sequences[process] = (
             self._sequences.get(process, 0) + 1
         ) % _SEQUENCE_MODULUS
-        payload = self._traffic.take(process, payload_bytes)
+        payload = self._traffic.take(process, operator.index(payload_bytes))
         block = self._held[process] = TransportBlock(payload, process, sequence, self._user, code)
         return block
 
@@ -125,6 +126,11 @@ class HarqProcesses:
                 entity._release(block)
         self._entities, self._entity_of = [], []
         self.max_retransmissions = max_retransmissions
+
+    def _check_carried(self, blocks: Sequence[TransportBlock]) -> None:
+        for entity in self._entities:
+            if any(not own.transmissions and own not in blocks for own in entity._held.values()):
+                raise ValueError("a block from new_block() was left out of the grant")
 
     def _sent(self, allocation: Allocation) -> None:
         block = allocation.block

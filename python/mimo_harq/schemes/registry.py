@@ -8,13 +8,16 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from ..config.link import LinkConfig
 from ..config.parsing import name_or_file, unknown
 from .a2ir import A2ir, NChannelSaw
 from .antenna_scheduling import AntennaChase, AntennaIr, AntennaScheduling
 from .auto import Auto
 from .base import Scheme
+from .checked import CheckedScheme
 from .eigenmode import Eigenmode
 from .layered import Mmarq, Msarq, MsarqIc
+from .processes import HarqProcesses
 from .space_time import StbcArq, StbcHarq1, StbcHarq2
 
 PATH_VARIABLE = "MIMO_HARQ_SCHEME_PATH"
@@ -49,6 +52,11 @@ def find_scheme(name: str) -> type[Scheme]:
     if name not in named:
         raise unknown("scheme", name, [*SCHEMES, *named])
     return _load(named[name].resolve())
+
+
+def start_scheme(config: LinkConfig, harq: HarqProcesses) -> Scheme:
+    kind = find_scheme(config.scheme)
+    return kind(config, harq) if config.scheme in SCHEMES else CheckedScheme(kind, config, harq)
 
 
 @cache

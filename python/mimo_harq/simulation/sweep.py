@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..channels.capacity import ergodic_capacity, mode_gains, sample_responses
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from ..config.parsing import number_list, unknown
 from .checkpoint import Checkpoint
 from .meter import Tally
 from .results import SimulationResult
@@ -111,11 +112,14 @@ def sweep_points(
     link: LinkConfig,
     channel: ChannelConfig,
     method: Method,
-    snr: Iterable[float] | None,
-    schemes: Iterable[str] | None,
+    snr: float | str | Iterable[float] | None,
+    schemes: str | Iterable[str] | None,
 ) -> list[Point]:
     """Raises ValueError at once for a point that could not run."""
-    snrs = [channel.snr] if snr is None else list(snr)
+    snr = channel.snr if snr is None else snr
+    listed = isinstance(snr, Iterable) and not isinstance(snr, str)
+    snrs = list(cast(Iterable[float], snr)) if listed else number_list(snr)
+    schemes = schemes.split(",") if isinstance(schemes, str) else schemes
     links = [replace(link, scheme=scheme) for scheme in schemes or [link.scheme]]
     for each in links:
         Point(each, channel, method).new_loop()
@@ -126,21 +130,25 @@ def simulate(
     link: LinkConfig | None = None,
     channel: ChannelConfig | None = None,
     *,
-    snr: Iterable[float] | None = None,
-    schemes: Iterable[str] | None = None,
+    snr: float | str | Iterable[float] | None = None,
+    schemes: str | Iterable[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
     **method: Any,
 ) -> list[SimulationResult]:
-    """One result for each scheme and SNR, the SNR varying fastest.
+    """One result for each scheme and SNR, the SNR varying fastest. Both may be written as on the
+    command line.
 
     The other keywords are those of `mimo-harq simulate`: frames, errors, csi, domain, run_frames
     and warm_up. The numbers depend on the seed, and not on `workers` or `scheduler`.
     """
-    points = sweep_points(
-        link or LinkConfig(), channel or ChannelConfig(), Method(**method), snr, schemes
-    )
+    link, channel = link or LinkConfig(), channel or ChannelConfig()
+    if not (isinstance(link, LinkConfig) and isinstance(channel, ChannelConfig)):
+        raise TypeError("simulate takes a LinkConfig and then a ChannelConfig")
+    for name in method.keys() - Method.__dataclass_fields__.keys():
+        raise unknown("keyword", name, Method.__dataclass_fields__)
+    points = sweep_points(link, channel, Method(**method), snr, schemes)
     stored = Checkpoint(Path(checkpoint) if checkpoint else None)
     with worker_pool(workers, scheduler) as (executor, slots):
         return list(Sweeper(executor, slots, stored).sweep(points))
