@@ -38,8 +38,8 @@ _INTRODUCTION = """\
 
 Each setting has one name. It is an option of `mimo-harq` (`--target-error 0.2`), a key of the
 `--config` file (`target_error = 0.2`), an argument of `LinkConfig` or `ChannelConfig`, and a
-parameter of the GRC block of that name. Keys and the names of schemes, detectors and the like may be
-in any letter case. Numbers may be written `7680000`, `7.68e6` or `7.68M`.
+parameter of the GRC block of that name. Keys and the names of schemes, detectors and the like may
+be in any letter case. Numbers may be written `7680000`, `7.68e6` or `7.68M`.
 
 A configuration file is TOML with every key at the top level, in UTF-8 or, with a byte-order mark,
 UTF-16. One file serves every command, and options override it. `version = 1` names its format and

@@ -95,6 +95,20 @@ def test_a_restarted_transmitters_bytes_stay_out_of_the_output(tmp_path):
     assert sent.startswith(first + output)
 
 
+def test_a_receiver_with_no_file_to_keep_whole_follows_a_restarted_transmitter(tmp_path):
+    _, commands = parts(tmp_path, 50_000)
+    with (
+        background(*commands["channel"]),
+        background("rx --json --log /dev/stderr", commands["rx"][-1]) as rx,
+    ):
+        with background("tx --frames 1G", commands["tx"][-1]) as first:
+            assert any(b'"ack": true' in line for line in rx.stderr)
+            first.kill()
+        with background(*commands["tx"]) as second:
+            [user] = json.loads(finish(rx))["users"]
+            assert user["received_sha256"] == json.loads(finish(second))["users"][0]["sent_sha256"]
+
+
 def test_a_restarted_receiver_gives_no_partial_file_the_final_name(tmp_path):
     with restarted_in_mid_transfer(tmp_path, "rx") as (_, _, processes):
         assert "PDUs were lost" in finish(processes["rx"], status=1)
