@@ -76,9 +76,8 @@ void RateMatcher::collect(const Rows<uint8_t>& streams, int start, int count,
     const std::ptrdiff_t length = plane_bytes();
     scratch.resize(std::max<std::size_t>(scratch.size(), length * 4 * streams.rows() + kSlack));
     for (int stream = 0; stream < streams.rows(); ++stream) {
-        const uint8_t* in = streams[stream];
-        uint8_t* out = &scratch[length * 4 * stream];
-#pragma GCC ivdep
+        const uint8_t* __restrict in = streams[stream];
+        uint8_t* __restrict out = &scratch[length * 4 * stream];
         for (std::ptrdiff_t row = 0; row < length; ++row) {
             for (std::ptrdiff_t plane = 0; plane < 4; ++plane) {
                 out[plane * length + row] = in[4 * row + plane];

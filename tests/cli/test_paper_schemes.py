@@ -8,7 +8,9 @@ from support.links import CAPTURES
 
 def cross(folder, size, *options):
     sent = random_file(folder, size)
-    [result] = run_json("loopback --rate 3.84M --input", sent, "--output", folder / "out", *options)
+    [result] = run_json(
+        "loopback --timeout 200 --rate 3.84M --input", sent, "--output", folder / "out", *options
+    )
     assert (folder / "out").read_bytes() == sent.read_bytes()
     return result
 

@@ -2,9 +2,8 @@
 """Measured channels in .npz files. docs/formats.md has the layout."""
 
 import zipfile
-import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,18 +22,25 @@ class Capture(NamedTuple):
 
 def read_capture(path: Path) -> Capture:
     """With the tones in increasing order."""
+    with path.open("rb") as file:
+        try:
+            return _checked(_read_arrays(file))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+
+def _read_arrays(file: BinaryIO) -> dict[str, NDArray[np.generic]]:
     try:
-        with path.open("rb") as file:
-            with zipfile.ZipFile(file) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                    raise ValueError("it holds more than 1 GiB")
+        with zipfile.ZipFile(file) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size <= MAX_BYTES:
             file.seek(0)
             with np.load(file, allow_pickle=False) as arrays:
-                return _checked({name.lower(): arrays[name] for name in arrays})
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, MemoryError):
-        raise ValueError(f"{path}: not a whole .npz file") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+                return {name.lower(): arrays[name] for name in arrays}
+    # A damaged header can come out of NumPy or zipfile as nearly any exception.
+    except Exception as error:
+        raise ValueError(f"not a whole .npz file of numbers ({error})") from None
+    raise ValueError("it holds more than 1 GiB")
 
 
 def _checked(arrays: dict[str, NDArray[np.generic]]) -> Capture:
@@ -56,4 +62,7 @@ def _checked(arrays: dict[str, NDArray[np.generic]]) -> Capture:
     if len(np.unique(freq_hz)) != len(freq_hz):
         raise ValueError("freq_hz names a tone twice")
     order = np.argsort(freq_hz)
-    return Capture(h[:, order].astype(np.complex64), freq_hz[order], time_s)
+    # Any scale is allowed, so it is brought near 1 before it is narrowed.
+    wide = h[:, order].astype(np.complex128)
+    exponent = np.frexp(max(np.abs(wide.real).max(), np.abs(wide.imag).max()))[1]
+    return Capture((wide * 2.0 ** -max(int(exponent), -1000)).astype(np.complex64), freq_hz[order], time_s)
