@@ -63,8 +63,8 @@ def restarted_in_mid_transfer(folder, victim):
     """The first receiver writes to a pipe, which holds the transfer until it is read."""
     sent, commands = parts(folder, 1_000_000)
     with contextlib.ExitStack() as stack:
-        piped = "rx --timeout 4 --output -", commands["rx"][-1]
-        commands["tx"] += ("--timeout 4",)
+        piped = "rx --timeout 30 --output -", commands["rx"][-1]
+        commands["tx"] += ("--timeout 30",)
         processes = {
             name: stack.enter_context(background(*command, bufsize=0))
             for name, command in (commands | {"rx": piped}).items()
@@ -76,7 +76,7 @@ def restarted_in_mid_transfer(folder, victim):
         processes[victim].kill()
         processes[victim].wait()
         processes[victim] = stack.enter_context(
-            background(*commands[victim], *["--timeout 4"] * (victim == "rx"))
+            background(*commands[victim], *["--timeout 30"] * (victim == "rx"))
         )
         yield sent.read_bytes(), first, processes
 

@@ -65,4 +65,6 @@ def _checked(arrays: dict[str, NDArray[np.generic]]) -> Capture:
     # Any scale is allowed, so it is brought near 1 before it is narrowed.
     wide = h[:, order].astype(np.complex128)
     exponent = np.frexp(max(np.abs(wide.real).max(), np.abs(wide.imag).max()))[1]
-    return Capture((wide * 2.0 ** -max(int(exponent), -1000)).astype(np.complex64), freq_hz[order], time_s)
+    return Capture(
+        (wide * 2.0 ** -max(int(exponent), -1000)).astype(np.complex64), freq_hz[order], time_s
+    )

@@ -47,7 +47,7 @@ def read_settings(path: Path, known: Collection[str]) -> dict[str, Any]:
             if name in settings:
                 raise ValueError(f"{name} is given twice")
             settings[name] = value
-        if (version := settings.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
+        if str(version := settings.pop("version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise ValueError(f"version is {version!r}; this release reads {FORMAT_VERSION}")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
