@@ -191,7 +191,8 @@ void TurboDecoder::extract(int block, uint8_t* bytes) const
         for (int rest = plan.rows, lanes = plan.lanes; rest > 0; rest -= 16, word += lanes) {
             const int count = std::min(16, rest);
             pending = pending << count | static_cast<uint16_t>(*word) >> (16 - count);
-            if ((pending_bits += count) >= 32) {
+            pending_bits += count;
+            if (pending_bits >= 32) {
                 pending_bits -= 32;
                 const uint32_t four =
                     __builtin_bswap32(static_cast<uint32_t>(pending >> pending_bits));

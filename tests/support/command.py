@@ -27,7 +27,9 @@ def run_json(*arguments, **options):
 
 
 def error_line(*arguments, status=2, **options):
-    [line] = run(*arguments, status=status, **options).stderr.decode().splitlines()
+    lines = run(*arguments, status=status, **options).stderr.decode().splitlines()
+    # Another test may have killed a process while GNU Radio was saving FFTW's plans.
+    [line] = (line for line in lines if "import_wisdom" not in line)
     return line
 
 
