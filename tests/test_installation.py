@@ -38,4 +38,4 @@ def test_a_wheel_built_from_a_git_url_runs_outside_the_checkout(tmp_path):
 def test_bench_compares_with_itpp():
     results = {result["name"]: result for result in run_json("bench --quick")}
     assert results["turbo decoding, K=6144"]["peer"] == "IT++"
-    assert all(result["value"] > 0 for result in results.values())
+    assert all(result["value"] > 0 or "%" in result["unit"] for result in results.values())

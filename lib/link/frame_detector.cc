@@ -10,7 +10,7 @@ namespace gr::mimo_harq {
 
 namespace {
 
-/// An idle transmitter sends at least every 100 frames.
+/// An idle transmitter sends at least every 150 frames.
 constexpr int kEpochHoldFrames = 256;
 
 /// A transmission that goes on in later frames shows as uncoded.

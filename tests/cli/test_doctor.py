@@ -51,9 +51,9 @@ def test_grc_starts_the_editor_with_this_python_and_the_blocks(tmp_path):
     editor = tmp_path / "gnuradio-companion"
     editor.write_text(
         "import os, sys\n"
-        "sys.exit(' '.join([sys.prefix, os.environ['GRC_BLOCKS_PATH'], sys.argv[1]]))"
+        "sys.exit('|'.join([sys.prefix, os.environ['GRC_BLOCKS_PATH'], sys.argv[1]]))"
     )
     editor.chmod(0o755)
     environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "DISPLAY": ":0"}
-    words = run("grc", editor, status=1, env=environment).stderr.decode().split()
+    words = run("grc", editor, status=1, env=environment).stderr.decode().strip().split("|")
     assert words == [sys.prefix, f"{sys.prefix}/share/gnuradio/grc/blocks", str(editor)]

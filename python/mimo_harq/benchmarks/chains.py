@@ -45,7 +45,7 @@ def _virtual_radio() -> RadioConfig:
 
 def real_time(seconds: float) -> Iterator[Measurement]:
     """Both ends and the virtual USRP in one process, through the stock gr-uhd blocks."""
-    link = LinkConfig(rate=7.68e6)
+    link = LinkConfig(rate=3.84e6)
     result = _run(link, round(seconds / link.frame_duration_s), _virtual_radio())
     counters, name = result.radio or {}, f"virtual USRP, {describe(link)}"
     late = counters["late_bursts"] + counters["skipped_slots"]

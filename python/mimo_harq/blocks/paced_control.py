@@ -15,6 +15,8 @@ from .transmit_control import TransmitControl
 _START_DELAY_S = 0.2
 """A USRP source starts to stream 0.1 s after its flowgraph does."""
 _LONGEST_SLEEP_S = 0.02
+_IDLE_SLOTS, _LONGEST_IDLE_S = 50, 0.05
+"""An idle link sleeps so long, unless data comes."""
 _MAX_QUEUED_GRANTS = 16
 
 
@@ -66,7 +68,7 @@ class PacedControl(TransmitControl):
                 self._woken.clear()
                 step = 1
                 if not self._fill(slot, count) and self.link.idle:
-                    self._woken.wait(_LONGEST_SLEEP_S)
+                    self._woken.wait(min(_IDLE_SLOTS * frame_s, _LONGEST_IDLE_S))
                     step = max(math.floor((clock.now_s() + lead_s) / frame_s) - slot, 1)
                 slot, count = slot + step, count + step
         self.finish()
