@@ -8,10 +8,17 @@
 #include <numbers>
 
 namespace gr::mimo_harq {
+namespace {
+
+/// A term of less power against the noise is left out, with those above it. That adds at most
+/// 1/64 to the noise, and spares a still channel half of the smoothing.
+constexpr float kStillPower = 1.0F / 32;
+
+} // namespace
 
 LayerEstimator::LayerEstimator(const ResourceMap& map)
     : map_(map),
-      terms_(std::min(map.format().pilot_symbols, kMaxChannelTerms)),
+      most_terms_(std::min(map.format().pilot_symbols, kMaxChannelTerms)),
       basis_(map.format().symbols),
       pilots_(map.format().pilot_symbols),
       phase_(map.format().symbols)
@@ -24,7 +31,7 @@ LayerEstimator::LayerEstimator(const ResourceMap& map)
         return sum;
     };
     // Gram-Schmidt on the powers of time.
-    for (int term = 0; term < terms_; ++term) {
+    for (int term = 0; term < most_terms_; ++term) {
         for (int symbol = 0; symbol < std::ssize(basis_); ++symbol) {
             basis_[symbol][term] =
                 static_cast<float>(std::pow(symbol - map.format().symbols / 2, term));
@@ -102,7 +109,8 @@ float LayerEstimator::fit_channel()
     int spread = 0;
     float error = 0;
     projected_.resize(links(), pilots_[0].length());
-    for (int term = 0; term < terms_; ++term) {
+    for (terms_ = 0; terms_ < most_terms_; ++terms_) {
+        const int term = terms_;
         projected_.clear();
         std::array<float, kMaxLayers> layer_power{};
         float power = 0;
@@ -120,6 +128,8 @@ float LayerEstimator::fit_channel()
         }
         if (term == 0) {
             spread = choose_spread(projected_, shortest, spacing, power);
+        } else if (power < kStillPower) {
+            break;
         }
         coefficients_[term].resize(links(), map_.columns());
         for (int layer = 0; layer < layers_; ++layer) {

@@ -38,7 +38,8 @@ private:
 
     const ResourceMap& map_;
     int layers_ = 0;
-    int terms_;
+    int most_terms_;
+    int terms_ = 0;
     /// [symbol][term]: polynomials that are orthonormal over the pilot symbols.
     std::vector<std::array<float, kMaxChannelTerms>> basis_;
     std::vector<SymbolRows> pilots_;                        ///< [pilot symbol][link]

@@ -115,7 +115,7 @@ def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
     graph.msg_connect(first, "frames", second, "frames")
     graph.msg_connect(second, "detections", counter, "detections")
     if len(cores := sorted(os.sched_getaffinity(0))) > 1:
-        for block, core in (source, 0), (first, 0), (second, 1):
+        for block, core in (source, 0), (first, 0), (second, 1), (counter, 0):
             block.set_processor_affinity([cores[core]])
     with running(graph):
         counter.stopped.wait()
