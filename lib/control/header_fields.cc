@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "control/header_fields.h"
 
+#include <utility>
+
 namespace gr::mimo_harq {
 namespace {
 
@@ -29,6 +31,8 @@ public:
     {
     }
     void count(int width, const std::vector<Allocation>& list) { field(width, list.size()); }
+
+    int length() const { return static_cast<int>(count_); }
 
     std::vector<uint8_t> bytes;
 
@@ -144,6 +148,36 @@ std::vector<uint8_t> pack_header(const Grant& grant, int data_elements)
     int version = kHeaderVersion;
     transfer(writer, version, grant, data_elements);
     return writer.bytes;
+}
+
+HeaderCosts header_costs()
+{
+    constexpr int elements = 2;
+    Grant grant;
+    grant.layers = 1;
+    grant.antennas = 1;
+    int length = 0;
+    const auto growth = [&] {
+        BitWriter writer;
+        int version = kHeaderVersion;
+        transfer(writer, version, grant, elements);
+        return writer.length() - std::exchange(length, writer.length());
+    };
+    HeaderCosts costs{};
+    costs.frame = growth();
+    grant.antennas = 2;
+    grant.requests = kBestOrder;
+    costs.options = growth();
+    grant.allocations.emplace_back().elements = {0, elements};
+    costs.block = growth();
+    grant.allocations[0].user = 1;
+    costs.user = growth();
+    grant.allocations[0].buffer_start = 1;
+    costs.start = growth();
+    grant.allocations[0].elements = {0, 1};
+    grant.allocations.emplace_back().elements = {1, 1};
+    costs.split = growth() - costs.block;
+    return costs;
 }
 
 std::optional<Grant> unpack_header(std::span<const uint8_t> bytes)

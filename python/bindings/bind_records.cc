@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "channel/named_channels.h"
 #include "control/header_codec.h"
+#include "control/header_fields.h"
 #include "link/frame_detector.h"
 
 #include <gnuradio/mimo_harq/channel_spec.h>
@@ -64,6 +65,14 @@ void bind_records(py::module_& module)
 {
     bind_settings(module);
     module.def("header_code_rates", header_code_rates);
+    py::class_<HeaderCosts>(module, "HeaderCosts")
+        .def(py::init(&header_costs))
+        .def_readonly("frame", &HeaderCosts::frame)
+        .def_readonly("options", &HeaderCosts::options)
+        .def_readonly("block", &HeaderCosts::block)
+        .def_readonly("user", &HeaderCosts::user)
+        .def_readonly("start", &HeaderCosts::start)
+        .def_readonly("split", &HeaderCosts::split);
     module.def("channel_names", channel_names);
 
     py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")

@@ -86,6 +86,14 @@ class DetectorSettings:
 def header_code_rates(elements: int) -> dict[int, float]: ...
 def channel_names() -> list[str]: ...
 
+class HeaderCosts:
+    frame: int
+    options: int
+    block: int
+    user: int
+    start: int
+    split: int
+
 class ChannelSpec:
     tx_antennas: int
     rx_antennas: int

@@ -10,8 +10,6 @@ from .error_curves import required_snr_db
 from .mcs import Mcs
 
 _MARGIN_DB = 2.0
-# The lengths of the header's fields, in docs/formats.md.
-_FRAME_BITS, _OPTION_BITS, _BLOCK_BITS, _USER_BITS, _START_BITS, _PART_BITS = 48, 14, 40, 8, 16, 37
 
 
 class HeaderBudget:
@@ -23,24 +21,28 @@ class HeaderBudget:
         self._required_db = [
             required_snr_db(Mcs(2, rate), size, 0.01) + _MARGIN_DB for size, rate in rates.items()
         ]
-        self._block_bits = _BLOCK_BITS + _USER_BITS * (config.users > 1)
+        costs = _core.HeaderCosts()
+        self._frame_bits, self._option_bits = costs.frame, costs.options
+        self._block_bits = costs.block + costs.user * (config.users > 1)
+        self._rest_bits, self._part_bits = costs.start, self._block_bits + costs.start + costs.split
         self._used = self._affordable = 0
 
     def open(self, grant: Grant, snr_db: float) -> None:
         """Starts a frame with a new block on each layer. It may always have one top-up."""
         options = grant.requests or grant.antennas != tuple(range(grant.layers))
-        self._used = _FRAME_BITS + _OPTION_BITS * bool(options) + grant.layers * self._block_bits
-        least = bisect_left(self._bits, self._used + self._block_bits + _PART_BITS)
+        self._used = self._frame_bits + self._option_bits * bool(options)
+        self._used += grant.layers * self._block_bits
+        least = bisect_left(self._bits, self._used + self._part_bits)
         index = max(bisect_right(self._required_db, snr_db) - 1, least)
         self._affordable = self._bits[min(index, len(self._bits) - 1)]
 
     def add_part(self) -> bool:
         """A top-up on part of a layer, if the SNR allows."""
-        return self._add(self._block_bits + _PART_BITS, self._affordable)
+        return self._add(self._part_bits, self._affordable)
 
     def add_rest(self) -> bool:
         """A top-up on the rest of a layer, if any header can hold it."""
-        return self._add(_START_BITS, self._bits[-1])
+        return self._add(self._rest_bits, self._bits[-1])
 
     def _add(self, bits: int, limit: int) -> bool:
         fits = self._used + bits <= limit
