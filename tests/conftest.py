@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+from pathlib import Path
 
 import pytest
 from gnuradio.mimo_harq import _core
@@ -19,3 +20,9 @@ def simd_target(request):
     assert _core.simd_target() == request.param
     yield request.param
     _core.use_simd_target(USUAL_TARGET)
+
+
+def pytest_sessionfinish():
+    """A process that a test kills cannot remove its virtual air."""
+    for air in Path("/dev/shm").glob(f"mimo-harq-air-*-test-{os.getpid()}-*"):
+        air.unlink(missing_ok=True)

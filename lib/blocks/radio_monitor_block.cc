@@ -3,7 +3,9 @@
 
 #include <gnuradio/mimo_harq/blocks.h>
 
+#include <array>
 #include <atomic>
+#include <mutex>
 
 namespace gr::mimo_harq {
 namespace {
@@ -47,7 +49,17 @@ private:
 
 std::shared_ptr<CountingBlock> make_radio_monitor()
 {
-    return gnuradio::make_block_sptr<RadioMonitor>();
+    // A USRP sink goes on publishing after its flowgraph has stopped, and ends the process if the
+    // subscriber has been freed. So the latest monitors outlive their flowgraphs, and main() too.
+    struct Kept {
+        std::mutex mutex;
+        std::array<std::shared_ptr<RadioMonitor>, 64> monitors;
+        std::size_t count = 0;
+    };
+    static auto* const kept = new Kept;
+    const std::scoped_lock lock(kept->mutex);
+    return kept->monitors.at(kept->count++ % kept->monitors.size()) =
+               gnuradio::make_block_sptr<RadioMonitor>();
 }
 
 } // namespace gr::mimo_harq

@@ -11,6 +11,8 @@
 #include <gnuradio/block_detail.h>
 #include <zmq.hpp>
 
+#include <atomic>
+
 namespace gr::mimo_harq {
 namespace {
 
@@ -158,9 +160,15 @@ public:
             socket().set(zmq::sockopt::linger, kLingerMs);
             socket().set(zmq::sockopt::sndtimeo, kLingerMs);
             attempt([&] { return socket().send(zmq::message_t(), zmq::send_flags::none); });
+            ended_ = true;
         }
         return true;
     }
+
+    bool ended() const override { return ended_; }
+
+private:
+    std::atomic<bool> ended_ = false;
 };
 
 class SampleSource : public SocketBlock {

@@ -67,9 +67,11 @@ void DeliverySender::release(int process, int64_t last_frame)
 void DeliverySender::observe(const DeliveryStatus* status, int64_t frame)
 {
     const DeliveryStatus nothing{confirmed_, {}, false};
-    const auto& [next_offset, held, more_held] = status != nullptr ? *status : nothing;
+    // A restarted receiver may have begun at an old floor, and needs a block to learn the new one.
+    const bool started = status != nullptr && unwrap(status->next_offset, confirmed_) >= confirmed_;
+    const auto& [next_offset, held, more_held] = started ? *status : nothing;
     const int64_t next = unwrap(next_offset, confirmed_);
-    if (next < confirmed_ || next > next_new_) {
+    if (next > next_new_) {
         return;
     }
     confirm(next);
@@ -108,7 +110,9 @@ void DeliverySender::resend(ByteRange range)
 void DeliverySender::read_ahead()
 {
     const int64_t limit = std::min(next_new_ + read_ahead_bytes_, confirmed_ + kWindowBytes);
-    while (!end_record_ && read_ < limit && source_(pdu_)) {
+    // With fewer records unconfirmed than there are serial numbers, a gap can be counted.
+    while (!end_record_ && read_ < limit && record_starts_.size() + 1 < kSerialModulus &&
+           source_(pdu_)) {
         require_range("a PDU's size", std::ssize(pdu_), 0, kMaxPduBytes);
         record_starts_.push_back(read_);
         append_field(stream_, kRecordHeaderBytes, serial_++ << kLengthBits | pdu_.size());

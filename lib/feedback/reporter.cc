@@ -51,7 +51,9 @@ Report Reporter::report_on(const Detection& detection, std::vector<Bytes>& pdus)
 {
     enter_epoch(detection.epoch);
     snr_db = detection.snr_db;
-    ++counts.frames.at(detection.post_sinr_db.size() - 1);
+    const auto step = static_cast<int16_t>(detection.frame - frame_.value_or(detection.frame));
+    counts.frames.at(detection.post_sinr_db.size() - 1) += std::max<int>(step, 1);
+    frame_ = detection.frame;
 
     Report report;
     report.frame = detection.frame;
@@ -83,6 +85,7 @@ void Reporter::enter_epoch(uint16_t epoch)
         ++restarts;
         delivery = std::make_shared<DeliveryReceiver>();
         latest_ = {};
+        frame_.reset();
     }
     epoch_ = epoch;
 }

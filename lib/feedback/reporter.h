@@ -20,7 +20,8 @@ public:
         };
 
         int64_t missed_frames = 0;
-        std::array<int64_t, kMaxLayers> frames{}; ///< by their number of layers, less one
+        /// By their number of layers, less one. Those that went unheard count with the next.
+        std::array<int64_t, kMaxLayers> frames{};
         std::array<Stream, kMaxLayers> streams{}; ///< by first layer
     };
 
@@ -50,6 +51,7 @@ private:
     uint32_t serial_ = 0;
     std::vector<uint32_t> settings_;
     std::optional<uint16_t> epoch_;
+    std::optional<uint16_t> frame_;
     std::array<Latest, kMaxProcesses> latest_{};
 };
 

@@ -105,7 +105,8 @@ void bind_blocks(py::module_& module)
     module.def("make_demodulator", make_demodulator);
     module.def("make_detector", make_detector);
     Block<SampleSocketBlock>(module, "SampleSocketBlock")
-        .def("endpoint", &SampleSocketBlock::endpoint);
+        .def("endpoint", &SampleSocketBlock::endpoint)
+        .def("_ended", &SampleSocketBlock::ended);
     module.def("make_sample_sink", make_sample_sink);
     module.def("make_sample_source", make_sample_source);
 

@@ -131,9 +131,9 @@ def test_a_transmitter_with_no_peer_stops_when_told():
     tx = mimo_harq.transmitter(LINK, "stream", "tcp://127.0.0.1:*")
     graph.connect(blocks.null_source(1), tx)
     connect_ports(graph, 2, tx, mimo_harq.sample_sink(2, "tcp://127.0.0.1:*"))
-    with running(graph) as ended:
+    with running(graph) as stopped:
         pass
-    assert ended().wait(60)
+    assert stopped.wait(60)
 
 
 def test_a_taken_address_is_named():

@@ -96,3 +96,29 @@ def test_the_queue_is_bounded_and_checks_sizes():
     for size in (0, 65537):
         with pytest.raises(ValueError, match="1 to 65536 bytes"):
             queue.offer(bytes(size))
+
+
+def test_a_receiver_that_starts_from_an_old_floor_is_told_the_new_one():
+    queue = PduQueue()
+    for serial in range(3):
+        queue.offer(bytes([serial]) * 82)
+    sender, first, second = DeliverySender(queue, True), DeliveryReceiver(), DeliveryReceiver()
+    blocks = [sender.take(process, 100) for process in range(3)]
+    for process, receiver in enumerate([first, second, second]):
+        assert len(receiver.accept(blocks[process])) == (receiver is first)
+        sender.release(process, process)
+        sender.observe(receiver.status(), process)
+    assert second.accept(sender.take(0, sender.backlog_bytes())) == [b"\1" * 82, b"\2" * 82]
+
+
+def test_more_pdus_than_there_are_serial_numbers_are_not_lost_uncounted():
+    sender = DeliverySender(IteratorSource(iter([bytes(16)] * 40_000)), False)
+    receiver, delivered = DeliveryReceiver(), 0
+    for frame in range(1000):
+        block = sender.take(0, 2014)
+        sender.release(0, frame)
+        if not 0 < frame < 350:
+            delivered += len(receiver.accept(block))
+            sender.observe(receiver.status(), frame)
+    assert receiver.ended
+    assert receiver.lost_pdus == 40_000 - delivered > 30_000

@@ -128,3 +128,22 @@ def test_frame_and_serial_numbers_wrap_unnoticed(scheme):
             assert arrival.pdus == [next(expected) for _ in arrival.pdus]
     assert sender.confirmed_bytes > 100_000
     assert (sender.statistics.lost_reports, sender.statistics.ignored_reports) == (0, 0)
+
+
+def test_an_idle_link_that_nobody_answers_keeps_calling_and_notices_data():
+    transmitter = LinkTransmitter(LINK, [queue := PduQueue()], 0)
+    for _ in range(3 * LINK.feedback_delay):
+        transmitter.time_out()
+        assert not transmitter.next_grant().allocations
+    queue.offer(b"x")
+    transmitter.time_out()
+    assert not transmitter.idle
+    assert transmitter.next_grant().allocations
+
+
+def test_the_receiver_counts_the_air_time_of_frames_that_it_missed():
+    link = LinkConfig(antennas="1x1", rate="1.92M")
+    loop = carry_files(link, ChannelConfig(channel="rayleigh", snr=0, doppler=50), 3000)
+    sent, heard = loop.transmitter.statistics, loop.receivers[0].statistics
+    assert sent.missed_frames > 0.2 * sent.frames
+    assert heard.frames == pytest.approx(sent.frames, rel=0.1)

@@ -147,3 +147,10 @@ def test_eigenmode_precodes_through_the_device(tmp_path, antennas):
         f"--scheme eigenmode --antennas {antennas} --channel epa --doppler 3 --snr 12 --cfo 5k"
     )
     assert loopback(tmp_path, options)["radio"]["tx_clipped"] < 1000
+
+
+@pytest.mark.parametrize("frames", [3, 9, 15, 21, 27])
+def test_burst_acks_that_come_after_the_end_do_no_harm(frames):
+    options = f"--frames {frames} --rate 1.92M --lead 10 --device"
+    with started(isolated("loopback", RADIO, options, device(speed=1))) as process:
+        assert json.loads(finish(process))["frames"] == frames

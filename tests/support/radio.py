@@ -17,7 +17,7 @@ needs_namespaces = pytest.mark.skipif(
 
 def device(speed=0.25, **arguments):
     """Slowed, so that a busy host keeps up, and on an air of its own."""
-    arguments = {"air": f"test-{os.urandom(4).hex()}", "speed": speed} | arguments
+    arguments = {"air": f"test-{os.getpid()}-{os.urandom(4).hex()}", "speed": speed} | arguments
     return ",".join(["type=mimo_harq_virtual", *(f"{k}={v}" for k, v in arguments.items())])
 
 

@@ -85,6 +85,8 @@ public:
 
     /// The address in use, with any wildcard port resolved.
     virtual std::string endpoint() const = 0;
+    /// Whether a sink has passed on the end of its stream, or tried to.
+    virtual bool ended() const { return false; }
 };
 
 /// Waits while the peer is absent or slow: no sample is dropped.

@@ -31,14 +31,18 @@ class ReceiveControl(MessageBlock):
         self.link = LinkReceiver(config, user)
         self.first_stream_only = False
         """Ignore a transmitter that has started afresh, but for counting it."""
-        self.on_stop: Callable[[], None] = lambda: None
+        self.delivering = False
+        """PDUs have left the link, and the sink has not taken them all."""
+        self.on_end: Callable[[], None] = lambda: None
         self._deliver = deliver or self._publish_pdu
         self._feedback = self.add_output("feedback")
         self._pdus = self.add_output("pdus")
         self.add_input("detections", self._on_detection)
 
     def stop(self) -> bool:
-        self.on_stop()
+        # A flowgraph that is locked stops its blocks too, and starts them again.
+        if self.finished():
+            self.on_end()
         return super().stop()
 
     def _on_detection(self, message: Any) -> None:
@@ -48,8 +52,10 @@ class ReceiveControl(MessageBlock):
         pdus, feedback = self.link.process(detection)
         if self.first_stream_only and self.link.restarts:
             return
+        self.delivering = bool(pdus)
         for pdu in pdus:
             self._deliver(pdu)
+        self.delivering = False
         if self._feedback.queued() < _MAX_QUEUED_MESSAGES:
             self._feedback.publish_pdu(feedback)
 
@@ -72,7 +78,7 @@ class harq_receiver(Composite):
         self._control = ReceiveControl(config, user, self._enqueue if streaming else None)
         if streaming:
             self._outlet = StreamOutlet(self._queue)
-            self._control.on_stop = self._queue.close
+            self._control.on_end = self._queue.close
             self.connect(self._outlet, self)
         else:
             self.message_port_register_hier_out("pdus")
@@ -84,7 +90,11 @@ class harq_receiver(Composite):
 
     def _enqueue(self, pdu: bytes) -> None:
         while not self._queue.offer(pdu, STOP_CHECK_S):
-            if _core.stop_requested() or self._outlet.detail().done():
+            if self._outlet.detail().done():
+                return
+            if _core.stop_requested():
+                # It is about to be confirmed, and the flowgraph may start again.
+                self._queue.put(pdu)
                 return
 
     @property

@@ -31,6 +31,8 @@ class PacedControl(TransmitControl):
         super().__init__(config, link)
         self.skipped_slots = 0
         self._read_clock = clock
+        self._link_slot = 0
+        """The link's own count of slots, which a restart or a step of the radio's time leaves."""
         self._pacer: threading.Thread | None = None
         self._woken = threading.Event()
 
@@ -53,7 +55,6 @@ class PacedControl(TransmitControl):
         frame_s, lead_s = self._config.frame_duration_s, self._config.lead / 1e3
         clock = RadioClock(self._read_clock)
         slot = math.ceil((clock.now_s() + _START_DELAY_S) / frame_s)
-        count = 0
         while not self.stopped.is_set() and not self.link.finished:
             ahead_s = slot * frame_s - clock.now_s()
             if not lead_s / 3 < ahead_s < 2 * _START_DELAY_S + lead_s + frame_s:
@@ -61,24 +62,27 @@ class PacedControl(TransmitControl):
                 step = math.ceil((lead_s / 2 - ahead_s) / frame_s)
                 skipped = step if 0 < step * frame_s < 0.5 else 0
                 self.skipped_slots += skipped
-                slot, count = slot + step, count + skipped
+                slot += step
+                self._link_slot += skipped
             elif ahead_s > lead_s:
                 time.sleep(min((ahead_s - lead_s) / clock.speed, _LONGEST_SLEEP_S))
             else:
                 self._woken.clear()
                 step = 1
-                if not self._fill(slot, count) and self.link.idle:
+                if not self._fill(slot) and self.link.idle:
                     self._woken.wait(min(_IDLE_SLOTS * frame_s, _LONGEST_IDLE_S))
                     step = max(math.floor((clock.now_s() + lead_s) / frame_s) - slot, 1)
-                slot, count = slot + step, count + step
-        self.finish()
+                slot += step
+                self._link_slot += step
+        if self.link.finished:
+            self.finish()
 
-    def _fill(self, slot: int, count: int) -> bool:
+    def _fill(self, slot: int) -> bool:
         """False if there was nothing to send."""
         if self._grants.queued() >= _MAX_QUEUED_GRANTS:
             self.skipped_slots += 1
             return True
-        if grant := self.link.grant_for_slot(count):
+        if grant := self.link.grant_for_slot(self._link_slot):
             # Time stays a whole number of samples until this last step.
             seconds, samples = divmod(slot * self._config.frame_samples, self._config.rate)
             when = int(seconds), samples / self._config.rate

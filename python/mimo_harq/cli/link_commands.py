@@ -177,5 +177,5 @@ def channel(**options: Any) -> None:
     link, channel = link_settings(options)
     graph = LinkGraph("channel", link)
     samples_passed = graph.relay(channel, options["samples_in"], options["samples_out"])
-    with contextlib.suppress(KeyboardInterrupt), running(graph) as ended:
-        Watcher(options["timeout"]).follow_channel(ended(), samples_passed)
+    with contextlib.suppress(KeyboardInterrupt), running(graph):
+        Watcher(options["timeout"]).follow_channel(graph.drained, samples_passed)

@@ -63,12 +63,17 @@ class PduQueue:
         with self._changed:
             if not self._changed.wait_for(lambda: self._room >= cost, wait_s):
                 return False
-            self._room -= cost
+        self.put(pdu)
+        return True
+
+    def put(self, pdu: bytes) -> None:
+        """Whether there is room or not. Only one thread may write."""
+        with self._changed:
+            self._room -= len(pdu) + self._BOOKKEEPING_BYTES
             self._pdus.append(pdu)
             was_empty = len(self._pdus) == 1
         if was_empty:
             self.on_change()
-        return True
 
     def close(self, failure: OSError | None = None) -> None:
         """The reader gets the end after the last PDU, or else `failure`."""

@@ -32,12 +32,20 @@ class LinkGraph(gr.top_block):
         self._real_time = real_time
         self._key_file = key_file
         self._kept: list[object] = []
+        self._sample_sinks: list[Any] = []
         self._counting: list[Any] = []
         self._receiving: list[Any] = []
         self._other_cores: list[int] = []
 
     def counters(self) -> dict[str, int]:
         return {name: count for block in self._counting for name, count in block.counters().items()}
+
+    def keep(self, block: gr.basic_block) -> None:
+        self._kept.append(block)
+
+    def drained(self) -> bool:
+        """Whether the end of the samples has gone out to every ZMQ peer."""
+        return all(sink._ended() for sink in self._sample_sinks)
 
     def add_transmitter(
         self, control: TransmitControl, feedback_address: str, faults: ChannelConfig | None
@@ -102,6 +110,7 @@ class LinkGraph(gr.top_block):
         sinks = [sample_sink(antennas, address) for address in addresses]
         for sink in sinks:
             connect_ports(self, antennas, samples, sink)
+        self._sample_sinks += sinks
         return [sink.endpoint() for sink in sinks]
 
     def radiate(self, samples: gr.block, usrp_sink: gr.block) -> None:

@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 
 from gnuradio import gr
 
@@ -15,35 +14,41 @@ from ..errors import TransferError
 
 WATCH_INTERVAL_S = 0.1
 _STOP_PATIENCE_S = 0.7
+_POLL_S = 0.025
 
-
-def watch_for_end(graph: gr.top_block) -> threading.Event:
-    """An event that is set once all the blocks of a started flowgraph have stopped."""
-    ended = threading.Event()
-
-    def wait() -> None:
-        gr.top_block_wait_unlocked(graph._impl)
-        ended.set()
-
-    threading.Thread(target=wait, daemon=True).start()
-    return ended
+_unjoined: set[gr.top_block] = set()
+"""Freeing one would join its threads with the GIL held, which its Python blocks need to stop."""
 
 
 @contextmanager
-def running(graph: gr.top_block) -> Iterator[Callable[[], threading.Event]]:
-    """Runs the flowgraph within the block. The function gives an event for its own end."""
-    # Watched only on demand. Most callers stop a flowgraph just as it is ending, and Boost's
-    # threads are not safe to interrupt while another thread is joining them.
-    ended = cache(lambda: watch_for_end(graph))
+def running(graph: gr.top_block) -> Iterator[threading.Event]:
+    """Runs the flowgraph within the block. The event is set afterwards, once it has stopped."""
+    stopped = threading.Event()
+
+    def join() -> None:
+        gr.top_block_wait_unlocked(graph._impl)
+        _unjoined.discard(graph)
+        stopped.set()
+
+    _unjoined.add(graph)
     try:
         # In here, because an interrupt may come while the first blocks are already running.
         graph.start()
         logging.getLogger(__name__).info("Running the %s", graph.name())
-        yield ended
+        yield stopped
     finally:
+        # In this order: to interrupt Boost's threads while they are being joined corrupts the heap.
         graph.stop()
+        threading.Thread(target=join, daemon=True).start()
         # A block that is writing to a stalled pipe cannot be interrupted.
-        ended().wait(_STOP_PATIENCE_S)
+        stopped.wait(_STOP_PATIENCE_S)
+
+
+def wait_until(condition: Callable[[], bool], limit_s: float) -> bool:
+    deadline = time.monotonic() + limit_s
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(_POLL_S)
+    return met
 
 
 def raise_failure(*blocks: MessageBlock) -> None:

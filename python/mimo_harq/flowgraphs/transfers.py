@@ -30,7 +30,7 @@ from ..recordings.sigmf_files import Recording, metadata
 from .graphs import LinkGraph
 from .recorder import Recorder, recording
 from .replay import Replay
-from .supervision import raise_failure, running
+from .supervision import raise_failure, running, wait_until
 from .usrp import Usrps
 from .watching import Watcher
 
@@ -103,10 +103,9 @@ class Transfer:
         )
         if not usrps:
             graph.send(samples, self.link.tx_antennas, samples_addresses)
-        with running(graph) as ended:
+        with running(graph):
             self.watcher.follow_sender(control, [])
-            # Lets the end of the sample stream reach the peer.
-            ended().wait(_DRAIN_S)
+            wait_until(graph.drained, _DRAIN_S)
         users = [
             UserResult(
                 user.delivery.confirmed_bytes,
@@ -196,6 +195,7 @@ class Transfer:
         antennas, freq = self.link.rx_antennas, self.radio.freq
         with recording(name, antennas, lambda: metadata(self.link, graph.gaps(), freq)) as recorder:
             connect_ports(graph, antennas, source, recorder)
+            graph.keep(recorder)
             yield recorder
 
 

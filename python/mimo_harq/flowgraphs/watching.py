@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Watches the ends of a running transfer, and says why one has stalled."""
 
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from ..blocks.transmit_control import TransmitControl
 from ..errors import TransferError
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
-from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure
+from .supervision import WATCH_INTERVAL_S, StallWatch, raise_failure, wait_until
 
 _LINGER_S = 3.0
 """A finished receiver goes on answering until it has heard nothing for this long."""
@@ -44,9 +43,9 @@ class Watcher:
         if link.mismatch and not link.confirmed_bytes:
             raise _mismatch_error(link)
 
-    def follow_channel(self, ended: threading.Event, samples_passed: Callable[[], int]) -> None:
+    def follow_channel(self, ended: Callable[[], bool], samples_passed: Callable[[], int]) -> None:
         watch = StallWatch(self.timeout_s)
-        while not ended.wait(WATCH_INTERVAL_S):
+        while not wait_until(ended, WATCH_INTERVAL_S):
             if watch.stalled(samples_passed()):
                 cause = "check that the transmitter and the receiver run, and the addresses"
                 raise TransferError(f"no samples passed for {self.timeout_s:g} s; {cause}")
@@ -58,10 +57,12 @@ class Watcher:
             self.on_progress(link.delivery.delivered_bytes, statistics := link.statistics)
             if control.first_stream_only and link.restarts:
                 return
+            # Nothing is heard while the sink keeps the receiver waiting.
+            progress = time.monotonic() if control.delivering else statistics.frames
             if link.delivery.ended:
-                if linger.stalled(statistics.frames):
+                if linger.stalled(progress):
                     return
-            elif silence.stalled(statistics.frames):
+            elif silence.stalled(progress):
                 raise TransferError(self.silence_cause(statistics))
 
     def silence_cause(self, statistics: LinkStatistics) -> str:

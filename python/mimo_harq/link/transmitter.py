@@ -119,7 +119,8 @@ class LinkTransmitter:
         """
         self._must_send = True
         for user in self.users:
-            while user.in_flight and not user.delivery.idle:
+            # An idle link needs only room for that frame.
+            while len(user.in_flight) >= (1 if user.busy else self.config.feedback_delay):
                 user.give_up_oldest(missed=False)
 
     def next_grant(self) -> Grant | None:
