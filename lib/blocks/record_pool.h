@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thread/thread.h>
+#include <boost/thread/thread_only.hpp>
 
+#include <chrono>
+#include <condition_variable>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -20,25 +23,33 @@ public:
         }
     }
 
-    /// Waits for a record. Stopping the flowgraph interrupts the wait.
+    /// Waits for a record, but makes a spare one once the flowgraph is being stopped: an interrupt
+    /// thrown out of work() leaves its buffers marked as in use, which stalls them after unlock().
     std::shared_ptr<Record> acquire()
     {
-        thread::scoped_lock lock(shelf_->mutex);
-        shelf_->returned.wait(lock, [&] { return !shelf_->records.empty(); });
+        std::unique_lock lock(shelf_->mutex);
+        while (shelf_->records.empty()) {
+            if (boost::this_thread::interruption_requested()) {
+                return std::make_shared<Record>();
+            }
+            shelf_->returned.wait_for(lock, kStopCheck);
+        }
         Record* record = shelf_->records.back().release();
         shelf_->records.pop_back();
         lock.unlock();
         return {record, [shelf = shelf_](Record* returning) {
-                    const thread::scoped_lock guard(shelf->mutex);
+                    const std::scoped_lock guard(shelf->mutex);
                     shelf->records.emplace_back(returning);
                     shelf->returned.notify_one();
                 }};
     }
 
 private:
+    static constexpr std::chrono::milliseconds kStopCheck{20};
+
     struct Shelf {
-        thread::mutex mutex;
-        thread::condition_variable returned;
+        std::mutex mutex;
+        std::condition_variable returned;
         std::vector<std::unique_ptr<Record>> records;
     };
 
