@@ -31,7 +31,7 @@ parameters:
   options: ['''ir''', '''chase''', '''none''']
   option_labels: [ir, chase, none]
   hide: part
-- {id: target_error, label: Target Error, dtype: real, default: '0.1', hide: part}
+- {id: target_error, label: Target Error, dtype: real, default: '0.0', hide: part}
 - {id: max_retransmissions, label: Max Retransmissions, dtype: int, default: '8', hide: part}
 - {id: feedback_delay, label: Feedback Delay, dtype: int, default: '4', hide: part}
 - {id: acknowledged, label: Acknowledged, dtype: bool, default: 'True', hide: part}
@@ -174,9 +174,9 @@ value: ${ mimo_harq.find_scheme(scheme) and mimo_harq.LinkConfig(antennas=antenn
   packets=packets, cyclic_shift=cyclic_shift, fft_size=fft_size, cyclic_prefix=cyclic_prefix, symbols=symbols,
   pilot_spacing=pilot_spacing, pilot_symbols=pilot_symbols, header_elements=header_elements, guard=guard,
   amplitude=amplitude) }
-asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0.001 <= target_error <=
-    0.95 }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 0 <= link_id
-    <= 63 }', '${ 1 <= iterations <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0
+asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0 <= target_error <= 0.95
+    }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 0 <= link_id <=
+    63 }', '${ 1 <= iterations <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0
     }', '${ 1 <= node_budget <= 1000000000 }', '${ 1 <= list_size <= 65536 }', '${ 0 <= rx_selection <=
     8 }', '${ 0 <= processes <= 64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <=
     sinr_offset <= 10 }', '${ 1 <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall
@@ -250,7 +250,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Combining: ir (incremental redundancy), chase or none.
 
-  Target Error: The first-try error rate per stream that the MCS aims at.
+  Target Error: The first-try error rate per stream that the MCS aims at; 0 is 0.1, or shortfall in auto.
 
   Max Retransmissions: Before HARQ drops a block.
 
@@ -332,7 +332,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Beta File: eigenmode: from calibrate-beta; without it, beta is a ratio of MCS thresholds.
 
-  Max Report Age: eigenmode: frames after which a channel report is stale.
+  Max Report Age: auto and eigenmode: frames after which a channel report is stale.
 
   STBC: stbc schemes: rs-16-3, rs-16-9, bch2-16-7, bch2-16-11, bch4-16-6, bch4-16-9, orthogonal, alamouti.
 

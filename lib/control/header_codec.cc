@@ -48,7 +48,8 @@ void require_header_room(std::size_t bytes, int elements)
 {
     const auto* size = std::ranges::lower_bound(kHeaderBytes, static_cast<int>(bytes));
     require(size != kHeaderBytes.end() && code_rate(*size, elements) <= kHighestRate,
-            "the grant does not fit the header: use fewer allocations or more header_elements");
+            "the frame's blocks do not fit its header: use fewer layers or blocks, or more "
+            "header_elements, which may need more symbols");
 }
 
 HeaderCodec::HeaderCodec(const FrameFormat& format)

@@ -77,7 +77,7 @@ def import_checks(error: Exception | None = None) -> list[Check]:
 def print_checks(checks: Iterable[Check], as_json: bool) -> None:
     for check in checks:
         if as_json:
-            print(json.dumps(check._asdict()))
+            print(json.dumps({"version": 1} | check._asdict()))
         else:
             print(f"{'FAULT' if check.fix else 'ok':6}{check.name + ':':21}{check.found}")
             if check.fix:

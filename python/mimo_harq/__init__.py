@@ -21,10 +21,11 @@ from .blocks.signal_path import (
 from .config.channel import ChannelConfig
 from .config.link import LinkConfig
 from .records import Allocation, Code, Grant, Reception, Report, Request, TransportBlock
-from .schemes.adaptation import LinkAdaptation
+from .schemes.adaptation import Choice, LinkAdaptation
 from .schemes.base import Scheme
 from .schemes.list_size import choose_list_size, list_ratio
-from .schemes.processes import HarqProcesses
+from .schemes.mcs import Mcs
+from .schemes.processes import HarqEntity, HarqProcesses
 from .schemes.registry import find_scheme
 from .simulation.results import SimulationResult
 from .simulation.sweep import simulate
@@ -35,11 +36,14 @@ _virtual_usrp.register()
 __all__ = [
     "Allocation",
     "ChannelConfig",
+    "Choice",
     "Code",
     "Grant",
+    "HarqEntity",
     "HarqProcesses",
     "LinkAdaptation",
     "LinkConfig",
+    "Mcs",
     "Reception",
     "Report",
     "Request",

@@ -89,6 +89,9 @@ def detect(
     variance = np.asarray(noise_var, dtype=np.float32)
     if not np.all(variance > 0):
         raise ValueError("noise_var must be above 0")
+    if variance.min(initial=1) < 1e-9:
+        # The kernels square the SNR, in single precision.
+        variance = np.fmax(variance, 1e-12 * np.mean(np.abs(channel) ** 2, axis=(-2, -1)))
     widths: list[int] = list(np.atleast_1d(bits_per_symbol))
     widths = widths * layers if len(widths) == 1 else widths
     shape = (*batch, layers, max(widths, default=0))

@@ -89,3 +89,8 @@ def test_a_hopeless_snr_ends_with_a_message_and_keeps_the_old_file(tmp_path):
 def test_a_full_disk_is_reported(tmp_path):
     line = error_line("loopback --input", random_file(tmp_path, 9), "--output /dev/full", status=1)
     assert "No space left" in line
+
+
+def test_a_configuration_may_come_from_a_pipe():
+    [result] = run_json("loopback --frames 5 --config /dev/stdin", input=b'antennas = "1x2"')
+    assert result["antennas"] == "1x2"

@@ -5,7 +5,9 @@ import os
 import signal
 
 import pytest
+from gnuradio.mimo_harq import simulate
 from gnuradio.mimo_harq.cli.simulation_commands import PAPERS
+from gnuradio.mimo_harq.simulation import workers
 from support.command import background, error_line, finish, run, run_json
 
 QUICK = "simulate --rate 1.92M --csi perfect --frames 200"
@@ -85,3 +87,46 @@ def test_reproduce_quick(tmp_path, paper):
     assert len(claims) >= 4
     assert all(claim["ours"] in (tmp_path / "results.md").read_text() for claim in claims)
     assert len(list(tmp_path.glob("*.png"))) >= 3
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_results_can_go_down_a_pipe(tmp_path, name):
+    with (
+        (tmp_path / "errors").open("wb") as errors,
+        background(QUICK, "--csv", name, stderr=errors, cwd=tmp_path) as process,
+    ):
+        output = process.communicate(timeout=120)[0]
+    assert [row["scheme"] for row in csv.DictReader(output.decode().splitlines())] == ["auto"]
+    assert "Goodput" in (tmp_path / "errors").read_text()
+    assert [path.name for path in tmp_path.iterdir()] == ["errors"]
+    assert "--json and --csv cannot share" in error_line(QUICK, "--json --csv", name)
+
+
+def test_a_file_that_is_no_checkpoint_is_left_alone(tmp_path):
+    (notes := tmp_path / "notes").write_text("\nmine\n")
+    assert "not a checkpoint" in error_line(QUICK, "--checkpoint", notes)
+    assert notes.read_text() == "\nmine\n"
+
+
+@pytest.mark.parametrize(("line", "cause"), [("scheme = 5", "scheme '5'"), ("snr = []", "empty")])
+def test_lists_in_a_file_are_checked(tmp_path, line, cause):
+    (tmp_path / "c.toml").write_text(line)
+    assert cause in error_line(QUICK, "--config c.toml --csv out.csv", cwd=tmp_path)
+
+
+def test_a_dask_scheduler_with_no_workers_is_named(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_DASK_PATIENCE_S", 2)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, local_directory=str(tmp_path), **local) as cluster,
+        pytest.raises(ValueError, match="Dask scheduler"),
+    ):
+        simulate(frames=1, scheduler=cluster.scheduler_address)
+
+
+def test_dropped_means_the_same_as_on_the_live_link():
+    options = "--rate 1.92M --frames 200 --scheme mmarq --max-retransmissions 0 --feedback-loss 0.3"
+    [live], [simulated] = run_json("loopback", options), run_json("simulate", options)
+    assert simulated["dropped"] == live["dropped"] > 100
+    assert simulated["residual_error_rate"] < 0.2

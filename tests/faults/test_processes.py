@@ -2,9 +2,10 @@
 import contextlib
 import itertools
 import json
+import os
 
 import pytest
-from support.command import addresses, background, error_line, finish, random_file
+from support.command import addresses, background, error_line, finish, random_file, run
 
 
 def parts(folder, size):
@@ -32,6 +33,7 @@ def test_three_processes_start_in_any_order(tmp_path, order):
     assert tx["users"][0]["sent_sha256"] == rx["users"][0]["received_sha256"]
     assert tx["payload_bytes"] == rx["payload_bytes"] == 300_000
     assert tx["retransmissions"] > 0
+    assert (tx["scheme"], tx["detector"], rx["scheme"]) == ("auto", None, None)
 
 
 @pytest.mark.parametrize(
@@ -132,3 +134,17 @@ def test_a_recording_on_a_full_disk_is_reported_and_the_file_still_arrives(tmp_p
         line = error_line(*commands["rx"], "--record", tmp_path / "run", status=1)
     assert line.endswith("run.sigmf-data: No space left on device")
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
+
+
+def test_one_file_serves_all_three_and_its_faults_are_made_once(tmp_path):
+    settings = 'antennas = "2x2"\nrate = "1.92M"\nfeedback_loss = 0.3\nscheme = "mine"\n'
+    (tmp_path / "mine.py").write_text(
+        "from gnuradio.mimo_harq import find_scheme\nclass Mine(find_scheme('mmarq')): pass"
+    )
+    (tmp_path / "link.toml").write_text(settings)
+    (_, commands), shared = parts(tmp_path, 300_000), ("--config", tmp_path / "link.toml")
+    only_here = os.environ | {"MIMO_HARQ_SCHEME_PATH": str(tmp_path)}
+    with background(*commands["channel"], *shared), background(*commands["rx"], *shared) as rx:
+        sent = json.loads(run(*commands["tx"], *shared, env=only_here).stdout)
+        assert json.loads(finish(rx))["scheme"] == "mine"
+    assert sent["lost_reports"] / sent["frames"] == pytest.approx(0.3, abs=0.06)

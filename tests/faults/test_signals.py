@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from support.command import addresses, background, finish, started
+from support.command import addresses, background, finish, run, started
 
 SIGNALS = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["INT", "TERM"])
 
@@ -92,3 +92,23 @@ def test_a_command_that_is_still_starting(number):
         errors = finish(process, 1)
     assert errors.endswith("mimo-harq: interrupted\n")
     assert "Traceback" not in errors
+
+
+@pytest.mark.parametrize(
+    "trap",
+    [
+        "os.register_at_fork(before=interrupt)",
+        "class Litter:\n    def __del__(self): interrupt()\nLitter()",
+    ],
+    ids=["fork", "finaliser"],
+)
+def test_an_interrupt_where_python_discards_exceptions(tmp_path, trap):
+    (scheme := tmp_path / "mine.py").write_text(f"""
+import os, signal
+from gnuradio.mimo_harq import find_scheme
+class Mine(find_scheme("mmarq")): pass
+def interrupt(): signal.raise_signal(signal.SIGINT)
+{trap}
+""")
+    errors = run("simulate --frames 1G --scheme", scheme, status=1).stderr
+    assert errors.strip() == b"mimo-harq: interrupted"

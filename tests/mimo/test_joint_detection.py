@@ -100,3 +100,12 @@ def test_a_dead_channel_gives_zeros_and_spares_its_neighbours(simd_target, metho
     llr = phy.detect(y, h, VARIANCE, 4, method)
     assert not llr[::2].any()
     np.testing.assert_array_equal(llr[1::2], clean[1::2])
+
+
+@pytest.mark.parametrize("method", _core.detector_names())
+@pytest.mark.parametrize("variance", [1e-12, 1e-20, 1e-37])
+def test_next_to_no_noise(method, variance):
+    rng = np.random.default_rng(0)
+    h, bits = gaussian(rng, (50, 4, 2)), rng.integers(0, 2, (50, 2, 4))
+    y = np.einsum("nrt,nt->nr", h, phy.modulate(bits))
+    np.testing.assert_array_equal(phy.detect(y, h, variance, 4, method) > 0, bits)

@@ -154,3 +154,9 @@ def test_burst_acks_that_come_after_the_end_do_no_harm(frames):
     options = f"--frames {frames} --rate 1.92M --lead 10 --device"
     with started(isolated("loopback", RADIO, options, device(speed=1))) as process:
         assert json.loads(finish(process))["frames"] == frames
+
+
+def test_the_results_name_no_channel_that_did_not_run(tmp_path):
+    result = loopback(tmp_path, "", 20_000, snr=30, channel="awgn")
+    assert result["channel"] is None
+    assert result["snr_db"] == pytest.approx(30, abs=3)

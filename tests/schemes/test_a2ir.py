@@ -127,7 +127,7 @@ def test_the_foil_repeats_in_its_own_slots_at_its_first_rate():
 
 def test_early_ack_frees_slots():
     with_it, without = (
-        len(sub_blocks(8000, -6, starting_rate="supportable", early_ack=early))
+        len(sub_blocks(30_000, -4, starting_rate="supportable", early_ack=early))
         for early in (True, False)
     )
     assert with_it < 0.9 * without

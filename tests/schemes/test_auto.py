@@ -158,3 +158,9 @@ def test_top_ups_never_outgrow_the_header(antennas, users, header_elements, snr)
     }
     result = measure(300, **link, channel="eva", doppler=200, snr=snr, scheme="auto", shortfall=0.9)
     assert result["retransmissions"] > 50
+
+
+@pytest.mark.parametrize("target", [0.05, 0.3])
+def test_a_target_error_takes_the_place_of_shortfall(target):
+    result = measure(3000, **FLAT | {"warm_up": 500}, doppler=20, target_error=target)
+    assert result["first_error_rate"] == pytest.approx(target, rel=0.2)

@@ -28,7 +28,7 @@ class _FeedbackEnd(MessageBlock):
         super().__init__(name)
         self.dropped_messages = 0
         """Those that found their queue full."""
-        self._faults = FeedbackFaults(faults or ChannelConfig())
+        self._faults = FeedbackFaults(faults or ChannelConfig(), "source" * (kind == zmq.PULL))
         self._socket = open_socket(kind, address, bind, key_file)
         self._endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
 

@@ -7,6 +7,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 from concurrent.futures import BrokenExecutor
 from typing import Any, NoReturn
 
@@ -24,6 +25,7 @@ from .terminal import reserve_stdout
 
 _FAILED = 1
 _BAD_INPUT = 2
+_RETRY_S = 0.05
 
 
 class _Commands(click.Group):
@@ -88,10 +90,24 @@ def _interrupt(*_: object) -> NoReturn:
     raise KeyboardInterrupt
 
 
-def main() -> NoReturn:
-    reserve_stdout()
+def _expect_interrupt() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
+
+
+def _on_discarded(discarded: "sys.UnraisableHookArgs") -> None:
+    """Python discards an interrupt that lands in a finaliser, so that one is sent again."""
+    if discarded.exc_type is KeyboardInterrupt:
+        _expect_interrupt()
+        threading.Timer(_RETRY_S, os.kill, (os.getpid(), signal.SIGINT)).start()
+    else:
+        sys.__unraisablehook__(discarded)
+
+
+def main() -> NoReturn:
+    reserve_stdout()
+    sys.unraisablehook = _on_discarded
+    _expect_interrupt()
     status, cause = _run()
     if cause:
         print("mimo-harq:", " ".join(cause.splitlines()), file=sys.stderr)

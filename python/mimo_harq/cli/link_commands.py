@@ -9,6 +9,7 @@ import click
 
 from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
+from ..config.link import WAVEFORM_SETTINGS
 from ..config.parsing import Integer
 from ..flowgraphs.graphs import LinkGraph
 from ..flowgraphs.payload import TrafficCheck
@@ -36,7 +37,7 @@ from .link_options import (
 from .logs import channel_log_option, log_option
 from .options import (
     CHANNEL_SETTINGS,
-    FEEDBACK_SETTINGS,
+    FEEDBACK_FAULTS,
     LINK_SETTINGS,
     RADIO_SETTINGS,
     Parsed,
@@ -86,7 +87,8 @@ def loopback(**options: Any) -> None:
 @key_option
 @log_option
 @setting_options(
-    [n for n in FEEDBACK_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS if not n.startswith("rx_")]
+    [*FEEDBACK_FAULTS, "seed", *LINK_SETTINGS]
+    + [name for name in RADIO_SETTINGS if not name.startswith("rx_")]
 )
 def tx(**options: Any) -> None:
     """Run the transmitter."""
@@ -104,7 +106,7 @@ def tx(**options: Any) -> None:
         result = transfer.send(
             sources, options["frames"], options["samples_out"], options["feedback"]
         )
-    report(result, options)
+    report(result, options, unseen="detector")
 
 
 @click.command()
@@ -160,7 +162,7 @@ def rx(**options: Any) -> None:
             options["record"],
             whole=not options["tun"],
         )
-    report(result, options)
+    report(result, options, unseen="scheme")
 
 
 @click.command()
@@ -169,8 +171,8 @@ def rx(**options: Any) -> None:
 @timeout_option(60)
 @verbose_option
 @setting_options(
-    [name for name in CHANNEL_SETTINGS if name not in FEEDBACK_SETTINGS]
-    + ["seed", "antennas", "rate", "amplitude", "fft_size", "cyclic_prefix", "symbols", "guard"]
+    [name for name in CHANNEL_SETTINGS if name not in FEEDBACK_FAULTS]
+    + ["antennas", "rate", *WAVEFORM_SETTINGS]
 )
 def channel(**options: Any) -> None:
     """Run a simulated channel between tx and rx, until the transmitter finishes."""

@@ -22,9 +22,11 @@ from ..flowgraphs.tunnel import RETURN_ADDRESS
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
 from ..link.statistics import LinkStatistics
-from ..recordings.outputs import Output, StreamOutput, output_file
+from ..recordings.outputs import Output, output_file
+from .file_conflicts import piped_flags
 from .logs import loggers
 from .options import (
+    FEEDBACK_FAULTS,
     Decorator,
     Parsed,
     build,
@@ -92,11 +94,13 @@ def address_option(flag: str, default: str, about: str) -> Decorator:
 
 def link_settings(options: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
     """`implied` holds what the other options say of the link, where no setting does."""
-    return configure(
-        {"users": len(options.get("input", ())) or 1}
-        | options.get("implied", {})
-        | setting_values(options)
-    )
+    values = {"users": len(options.get("input", ())) or 1} | options.get("implied", {})
+    values |= setting_values(options)
+    if "output" not in options:
+        # One file may serve both ends, and its faults are the receiver's to make.
+        values |= {name: options.get(name) or 0 for name in FEEDBACK_FAULTS}
+    # Only a transmitter has the scheme's file, but a mistyped option is still worth a word.
+    return configure(values, needs_scheme="input" in options or bool(options.get("scheme")))
 
 
 def _open_input(name: str) -> BinaryIO:
@@ -122,17 +126,10 @@ def open_sources(
 def open_outputs(options: dict[str, Any], count: int) -> Iterator[list[Output]]:
     """None at all, or `count`."""
     names = options["output"]
-    if _PIPE in names and options["as_json"]:
-        raise click.UsageError("--json and --output - cannot share standard output")
-    if names.count(_PIPE) > 1 or len(names) not in (0, count):
+    if len(names) not in (0, count):
         raise click.UsageError(f"give --output {count} time(s), each with a file of its own")
     with contextlib.ExitStack() as stack:
-        yield [
-            StreamOutput(sys.stdout.buffer, "standard output")
-            if name == _PIPE
-            else stack.enter_context(output_file(Path(name)))
-            for name in names
-        ]
+        yield [stack.enter_context(output_file(Path(name))) for name in names]
 
 
 @contextlib.contextmanager
@@ -152,10 +149,12 @@ def new_transfer(options: dict[str, Any], total: int | None) -> Iterator[Transfe
         yield Transfer(link, channel, watcher, radio, followers, options.get("key_file", ""))
 
 
-def report(result: RunResult, options: dict[str, Any]) -> None:
+def report(result: RunResult, options: dict[str, Any], unseen: str = "") -> None:
+    """`unseen` names a setting of the other end, which this one knows only if it was told."""
     if options["as_json"]:
-        print_json(result.as_json())
+        untold = {unseen: None} if unseen and unseen not in setting_values(options) else {}
+        print_json(result.as_json() | untold)
     else:
-        print_summary(result, stderr=_PIPE in options.get("output", ()))
+        print_summary(result, stderr=bool(piped_flags(options)))
     if failures := [user.failure for user in result.users if user.failure]:
         raise TransferError("; ".join(failures))

@@ -14,6 +14,7 @@ from ..recordings.outputs import output_file
 from ..schemes.beta_calibration import betas_as_json, calibrate
 from ..schemes.mode_rates import ModeRates
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
+from .file_conflicts import piped_flags
 from .options import (
     LINK_SETTINGS,
     Parsed,
@@ -96,4 +97,4 @@ def calibrate_beta(**options: Any) -> None:
             print_json({"a": rates.names[a], "b": rates.names[b], "beta": beta})
         table.add_row(rates.names[a], rates.names[b], f"{beta:.3g}")
     if not options["as_json"]:
-        console().print(table)
+        console(stderr=bool(piped_flags(options))).print(table)

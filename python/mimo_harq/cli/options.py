@@ -32,7 +32,7 @@ LINK_SETTINGS, CHANNEL_SETTINGS, METHOD_SETTINGS, RADIO_SETTINGS = (
     tuple(field.name for field in dataclasses.fields(kind))
     for kind in (LinkConfig, ChannelConfig, Method, RadioConfig)
 )
-FEEDBACK_SETTINGS = ("feedback_loss", "feedback_ber", "sinr_noise", "seed")
+FEEDBACK_FAULTS = ("feedback_loss", "feedback_ber", "sinr_noise")
 
 
 class Parsed(click.ParamType):
@@ -78,7 +78,10 @@ def setting_options(names: Collection[str]) -> Decorator:
 def setting_values(options: dict[str, Any], unchecked: Collection[str] = ()) -> dict[str, Any]:
     """The file's settings under the options. One file serves every command."""
     path = options["config"]
-    values = read_settings(path, _FIELDS) if path else {}
+    if "file_settings" not in options:
+        # Only once, because it may be a pipe.
+        options["file_settings"] = read_settings(path, _FIELDS) if path else {}
+    values: dict[str, Any] = dict(options["file_settings"])
     for name in values.keys() - unchecked:
         try:
             _FIELDS[name].metadata["parse"](values[name])
@@ -93,9 +96,12 @@ def build(kind: type[Settings], values: dict[str, Any]) -> Settings:
     return kind(**{f.name: values[f.name] for f in dataclasses.fields(kind) if f.name in values})
 
 
-def configure(values: dict[str, Any]) -> tuple[LinkConfig, ChannelConfig]:
+def configure(
+    values: dict[str, Any], needs_scheme: bool = True
+) -> tuple[LinkConfig, ChannelConfig]:
     link = build(LinkConfig, values)
-    find_scheme(link.scheme)
+    if needs_scheme:
+        find_scheme(link.scheme)
     return link, build(ChannelConfig, values)
 
 

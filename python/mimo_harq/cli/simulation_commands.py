@@ -19,6 +19,7 @@ from ..simulation.results import SimulationResult
 from ..simulation.runs import Method, measure_run
 from ..simulation.sweep import Sweeper, sweep_points
 from ..simulation.workers import worker_pool
+from .file_conflicts import piped_flags
 from .logs import channel_log_option, log_option, loggers
 from .options import (
     CHANNEL_SETTINGS,
@@ -141,7 +142,7 @@ def simulate(**options: Any) -> None:
             table = new_table(*headings, "First-try\nerrors", "Residual\nerrors", "99% delay\nms")
             for result in results:
                 table.add_row(*_row(result))
-            console().print(table)
+            console(stderr=bool(piped_flags(options))).print(table)
         writers = {
             "jsonl": lambda: "".join(json.dumps(r.as_json()) + "\n" for r in results).encode(),
             "csv": lambda: output.as_csv(results),

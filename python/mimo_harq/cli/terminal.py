@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from ..link.results import RunResult
+from ..link.results import FORMAT_VERSION, RunResult
 
 
 def reserve_stdout() -> None:
@@ -32,7 +32,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def print_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False), flush=True)
+    print(json.dumps({"version": FORMAT_VERSION} | result, allow_nan=False), flush=True)
 
 
 class ProgressBar:

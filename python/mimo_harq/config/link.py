@@ -15,6 +15,7 @@ MAX_LAYERS = 4
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
 _LTE_SPACING_HZ = 15e3
+_LEAST_TARGET_ERROR, _USUAL_TARGET_ERROR = 0.001, 0.1
 _FIXED_WHILE_RUNNING = (
     "antennas",
     "rate",
@@ -49,7 +50,9 @@ class LinkConfig:
         "ir (incremental redundancy), chase or none.",
     )
     target_error: float = setting(
-        0.1, Number(0.001, 0.95), "The first-try error rate per stream that the MCS aims at."
+        0.0,
+        Number(0, 0.95),
+        "The first-try error rate per stream that the MCS aims at; 0 is 0.1, or shortfall in auto.",
     )
     max_retransmissions: int = setting(8, Integer(0, 100), "Before HARQ drops a block.")
     feedback_delay: int = setting(
@@ -170,7 +173,7 @@ class LinkConfig:
         "", str, "eigenmode: from calibrate-beta; without it, beta is a ratio of MCS thresholds."
     )
     max_report_age: int = scheme_setting(
-        40, Integer(0, 10**6), "eigenmode: frames after which a channel report is stale."
+        40, Integer(0, 10**6), "auto and eigenmode: frames after which a channel report is stale."
     )
     stbc: str = scheme_setting(
         "rs-16-3",
@@ -210,6 +213,8 @@ class LinkConfig:
 
     def __post_init__(self) -> None:
         parse_fields(self)
+        if 0 < self.target_error < _LEAST_TARGET_ERROR:
+            raise ValueError(f"target_error: it must be 0, or at least {_LEAST_TARGET_ERROR}")
         if self.layers > self.tx_antennas:
             raise ValueError(f"layers: {self.antennas} has too few antennas for {self.layers}")
         if self.rx_selection > self.rx_antennas:
@@ -234,6 +239,11 @@ class LinkConfig:
         return self.layers or min(
             self.tx_antennas, self.rx_selection or 8, self.rx_antennas, MAX_LAYERS
         )
+
+    @property
+    def error_aim(self) -> float:
+        """`target_error`, with 0 resolved."""
+        return self.target_error or _USUAL_TARGET_ERROR
 
     @cached_property
     def frame_samples(self) -> int:
@@ -260,8 +270,7 @@ class LinkConfig:
         return asdict(self)
 
     def _require_same_link(self, other: "LinkConfig") -> None:
-        waveform = [each.name for each in fields(self) if each.metadata["group"] == "Waveform"]
-        for name in (*_FIXED_WHILE_RUNNING, *waveform):
+        for name in (*_FIXED_WHILE_RUNNING, *WAVEFORM_SETTINGS):
             if getattr(self, name) != getattr(other, name):
                 raise ValueError(f"{name} cannot change while the link runs")
 
@@ -318,3 +327,8 @@ class LinkConfig:
         settings.method = self.detector
         settings.iterations = self.iterations
         return settings
+
+
+WAVEFORM_SETTINGS = tuple(
+    each.name for each in fields(LinkConfig) if each.metadata["group"] == "Waveform"
+)

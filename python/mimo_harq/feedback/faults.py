@@ -13,11 +13,12 @@ _INFORMATION_STEPS = 100
 class FeedbackFaults:
     """Loses reports, adds noise to SINRs, and flips bits of ACK/NACK, CQI and information."""
 
-    def __init__(self, channel: ChannelConfig) -> None:
+    def __init__(self, channel: ChannelConfig, place: str = "") -> None:
         self._sinr_noise_db = channel.sinr_noise
         self._loss = channel.feedback_loss
         self._ber = channel.feedback_ber
-        self._random = random.Random(f"feedback {channel.seed}")
+        # With one seed in two places, the second would undo each flip of the first.
+        self._random = random.Random(f"feedback {channel.seed}{place}")
 
     def apply(self, data: bytes) -> bytes:
         if not (self._loss or self._ber or self._sinr_noise_db):

@@ -81,7 +81,9 @@ class Transfer:
             self.watcher.follow_sender(control, receivers)
             wall_time_s = time.perf_counter() - started
         raise_failure(*receivers)
-        result = RunResult(self.link, self.channel, control.link.statistics, [], wall_time_s)
+        known = usrps.known_channel() if usrps else self.channel
+        result = RunResult(self.link, known, control.link.statistics, [], wall_time_s)
+        result.measured_snr_db = receivers[0].link.snr_db
         result.radio = _radio_counters(graph, control) if usrps else None
         for sender, receiver, output in zip(control.link.users, receivers, outputs, strict=True):
             result.users.append(

@@ -48,6 +48,10 @@ def _require_taken(
         raise ValueError(f"the device took a {what} of {taken:.10g}, not {wanted:.10g}{hint}")
 
 
+def _pairs(device: str) -> dict[str, str]:
+    return dict(pair.strip().partition("=")[::2] for pair in device.split(","))
+
+
 class Usrps:
     def __init__(self, link: LinkConfig, channel: ChannelConfig, radio: RadioConfig) -> None:
         if not radio.freq:
@@ -89,9 +93,15 @@ class Usrps:
     def _streams(self, count: int) -> Any:
         return self._uhd.stream_args(cpu_format="fc32", channels=list(range(count)))
 
+    def known_channel(self) -> ChannelConfig | None:
+        """The channel's settings, if they are what the air is like."""
+        given = _pairs(self._radio.rx_device or self._radio.device)
+        as_set = given.get("type") == DEVICE_TYPE and not given.keys() & _VIRTUAL_CHANNEL_SETTINGS
+        return self._channel if as_set else None
+
     def _arguments(self, device: str) -> str:
         """The virtual device takes the channel's settings, unless its arguments name them."""
-        given = dict(pair.strip().partition("=")[::2] for pair in device.split(","))
+        given = _pairs(device)
         if given.get("type") != DEVICE_TYPE:
             return device
         if self._channel.is_measured:

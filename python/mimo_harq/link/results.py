@@ -24,7 +24,7 @@ class UserResult:
 class RunResult:
     link: LinkConfig
     channel: ChannelConfig | None
-    """None at one end of a link, which does not know the channel."""
+    """None on a real radio, and at one end of a link."""
     statistics: LinkStatistics
     users: list[UserResult]
     wall_time_s: float | None = None

@@ -82,10 +82,7 @@ def reproduce(lab: Lab) -> None:
     pairs = calibrate(rates, lab.by_depth(1000, 20000, 100000), lab.seed)
     beta = pairs[QAM16, QAM4]
     lab.claim("Beta for 16-QAM against 4-QAM", "6.32", f"{beta:.2f}", abs(beta / 6.32 - 1) < 0.1)
-    rows = [
-        [rates.names[a].split()[0], rates.names[b].split()[0], f"{value:.2f}"]
-        for (a, b), value in pairs.items()
-    ]
+    rows = [[rates.names[a], rates.names[b], f"{value:.2f}"] for (a, b), value in pairs.items()]
     lab.tables.append(
         Table(f"Calibrated beta, for packets of {PACKET_SYMBOLS} symbols", ("A", "B", "Beta"), rows)
     )

@@ -3,8 +3,10 @@
 
 import contextlib
 import os
+import re
 import secrets
 import stat
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -76,11 +78,24 @@ class FileOutput(StreamOutput):
             self._partial.unlink(missing_ok=True)
 
 
+def is_standard_output(path: Path | str) -> bool:
+    return str(path) in ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+def _open(path: Path) -> Output:
+    if is_standard_output(path):
+        return StreamOutput(sys.stdout.buffer, "standard output")
+    # A file that is open already may be behind these names, and must not be replaced.
+    inherited = re.fullmatch(r"/dev/stderr|/(dev|proc/self)/fd/\d+", str(path))
+    if inherited or (path.exists() and not path.is_file()):
+        return StreamOutput(path.open("ab"), str(path))
+    return FileOutput(path)
+
+
 @contextlib.contextmanager
 def output_file(path: Path) -> Iterator[Output]:
     """What has not been committed or kept by the end of the block is removed."""
-    special = path.exists() and not path.is_file()
-    output = StreamOutput(path.open("wb"), str(path)) if special else FileOutput(path)
+    output = _open(path)
     try:
         yield output
     finally:

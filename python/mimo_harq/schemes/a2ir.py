@@ -49,9 +49,7 @@ class A2ir(Scheme):
         self._slot_elements = min(config.slot_elements or available, available)
         rates = tables.ONE_ANTENNA_RATES + tables.TWO_ANTENNA_RATES * (self._layers == 2)
         self._thresholds_db = {
-            rate: required_snr_db(
-                Mcs(rate.bits_per_symbol, rate.code_rate), 637, config.target_error
-            )
+            rate: required_snr_db(Mcs(rate.bits_per_symbol, rate.code_rate), 637, config.error_aim)
             - config.sinr_offset
             for rate in rates
         }

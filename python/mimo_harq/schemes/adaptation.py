@@ -38,7 +38,7 @@ class LinkAdaptation:
     def __init__(self, config: LinkConfig, table: Sequence[Mcs] = ()) -> None:
         self.offset_db = config.sinr_offset
         self._steering = config.outer_loop
-        self._target_error = config.target_error
+        self._target_error = config.error_aim
         self._table = table or mcs_table(config)
         self._ladders: dict[int, Ladder] = {}
 

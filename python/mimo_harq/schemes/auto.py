@@ -76,8 +76,8 @@ class Auto(Scheme):
         """Of the outer loop, by whether the frame is precoded."""
         self._margin = 1.0
         # Without room for top-ups, a first try has to do.
-        bold = config.max_retransmissions > 1
-        self._shortfall = config.shortfall if bold else config.target_error
+        self._bold = config.max_retransmissions > 1 and not config.target_error
+        self._aim = config.shortfall if self._bold else config.error_aim
         self._round_trip = config.feedback_delay
         self._patience_rounds = 0 if config.without == "waiting" else _LONGEST_WAIT_ROUNDS
         self._latest_db: Sequence[float] = self._predictor.sinr_db
@@ -211,7 +211,7 @@ class Auto(Scheme):
 
     def _learn(self, own: _Open, report: Report, precoded: bool) -> None:
         block, short = own.block, False
-        if not report.acks[block.process]:
+        if failed := not report.acks[block.process]:
             own.held = report.information.get(block.process)
             short = (own.held or 0) < own.needed or not own.is_blocked()
             # The first transmission, with the systematic bits, must have been missed.
@@ -223,6 +223,6 @@ class Auto(Scheme):
             self._margin = clamp(
                 self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4
             )
-        elif block.transmissions == 1 and own.steerable[short]:
-            offset_db = self._offsets_db[precoded] + _STEP_DB * (self._shortfall - short)
+        elif block.transmissions == 1 and own.steerable[missed := short if self._bold else failed]:
+            offset_db = self._offsets_db[precoded] + _STEP_DB * (self._aim - missed)
             self._offsets_db[precoded] = clamp(offset_db, -15, 6)

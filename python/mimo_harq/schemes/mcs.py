@@ -33,7 +33,7 @@ _CODE_RATES = {
 
 MCS_TABLE = tuple(Mcs(bits, rate) for bits, rates in _CODE_RATES.items() for rate in rates)
 
-# The paper's list is cut off after the third, so the last four are assumed.
+# The first three are the paper's, and the last four are assumed.
 ZHENG_TABLE = (
     *(Mcs(2, rate) for rate in (1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4)),
     *(Mcs(4, rate) for rate in (1 / 2, 3 / 4)),

@@ -32,11 +32,12 @@ class ModeRates:
 
     def __init__(self, config: LinkConfig, symbols: int) -> None:
         self.code = Code.TURBO if config.coding == "turbo" else Code.UNCODED
-        rows: list[tuple[int, int, Floats]] = []
+        rows: list[tuple[int, int, Floats, str]] = []
         if self.code == Code.UNCODED:
             rows = [
-                (symbols * bits // 8 - 3, bits, _uncoded_errors(bits, symbols))
-                for bits in (1, 2, 4, 6)
+                (symbols * bits // 8 - 3, bits, _uncoded_errors(bits, symbols), name)
+                for bits, name in MODULATION_NAMES.items()
+                if bits <= 6
             ]
         for mcs in mcs_table(config) if self.code == Code.TURBO else ():
             size = mcs.payload_bytes(symbols)
@@ -47,16 +48,15 @@ class ModeRates:
                     size,
                     mcs.bits_per_symbol,
                     tail(1.2816 * (median_db - _GRID_DB) / (tenth_db - median_db)),
+                    f"{MODULATION_NAMES[mcs.bits_per_symbol]} {mcs.code_rate:.3g}",
                 )
             )
         rows = sorted({row[0]: row for row in rows}.values(), key=lambda row: row[0])
         self.payload_bytes = [row[0] for row in rows]
         self.bits_per_symbol = [row[1] for row in rows]
         self.rates = 8 * np.array(self.payload_bytes) / symbols
-        self.names = [
-            f"{MODULATION_NAMES[bits]} {rate / bits:.2f}"
-            for bits, rate in zip(self.bits_per_symbol, self.rates, strict=True)
-        ]
+        self.names = [row[3] for row in rows]
+        """Nominal, so that they are the same at any bandwidth."""
         self._errors = np.array([row[2] for row in rows])
         throughputs = self.rates[:, None] * (1 - self._errors)
         self._best, self._best_throughput = throughputs.argmax(axis=0), throughputs.max(axis=0)

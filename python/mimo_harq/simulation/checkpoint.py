@@ -4,9 +4,12 @@
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
+from ..schemes.registry import scheme_file
 from ..version import __version__
 from .meter import Tally
 from .runs import Point
@@ -15,14 +18,9 @@ FORMAT_VERSION = 1
 _FIRST_LINE = json.dumps({"format": "mimo-harq checkpoint", "version": FORMAT_VERSION})
 
 
-def _key(run: Point) -> str:
-    """Of everything that fixes a run's result, the content of a scheme or channel file included."""
-    digest = hashlib.sha256(json.dumps([__version__, asdict(run)], sort_keys=True).encode())
-    for name in (run.link.scheme, run.channel.channel):
-        if Path(name).suffix:
-            with Path(name).open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()
+def _file_digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 class Checkpoint:
@@ -31,25 +29,41 @@ class Checkpoint:
     def __init__(self, path: Path | None) -> None:
         self._path = path
         self._tallies: dict[str, Tally] = {}
+        # Read once, as the workers' schemes are.
+        self._digest = cache(_file_digest)
         if path is None:
             return
         with path.open("a+", encoding="utf-8-sig", errors="replace") as file:
             file.seek(0)
-            first = file.readline(200).strip()
-            if first and first != _FIRST_LINE:
+            first = file.readline(200)
+            if first and first.strip() != _FIRST_LINE:
                 raise ValueError(f"{path} is not a checkpoint of version {FORMAT_VERSION}")
             for line in file:
                 self._read(line)
         if not first:
             self._append(_FIRST_LINE)
 
+    def expect(self, points: Iterable[Point]) -> None:
+        """Takes note of their files as they are now."""
+        for point in points if self._path else ():
+            self._key(point)
+
     def get(self, run: Point) -> Tally | None:
-        return self._tallies.get(_key(run)) if self._tallies else None
+        return self._tallies.get(self._key(run)) if self._tallies else None
 
     def put(self, run: Point, tally: Tally) -> None:
         if self._path:
             # The line break comes first, which also ends a line that a crash cut short.
-            self._append("\n" + json.dumps({"run": _key(run), **vars(tally)}))
+            self._append("\n" + json.dumps({"run": self._key(run), **vars(tally)}))
+
+    def _key(self, run: Point) -> str:
+        """Of everything that fixes a run's result, the content of its files included."""
+        digest = hashlib.sha256(json.dumps([__version__, asdict(run)], sort_keys=True).encode())
+        capture = run.channel.is_measured and run.channel.channel
+        for name in (scheme_file(run.link.scheme), run.link.beta_file, capture):
+            if name and Path(name).is_file():
+                digest.update(self._digest(Path(name)))
+        return digest.hexdigest()
 
     def _append(self, text: str) -> None:
         assert self._path

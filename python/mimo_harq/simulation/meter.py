@@ -46,6 +46,7 @@ class Meter:
         self._loop = loop
         self._warm_up = warm_up
         self._frames = frames
+        self._dropped = 0
         self._sent: list[deque[_Sent]] = [deque() for _ in range(link.users)]
         self._fates: dict[tuple[int, int], _Fate] = {}
         self._undelivered: list[deque[tuple[int, int]]] = [deque() for _ in range(link.users)]
@@ -58,6 +59,7 @@ class Meter:
         return batches[index * len(batches) // self._frames], self.tally.histograms
 
     def sent(self, grant: Grant) -> None:
+        self._count_dropped(grant.frame - self._link.feedback_delay)
         counts, _ = self._counters(grant.frame)
         counts["frames"] += 1
         counts["data_elements"] += self._link.data_elements(grant.layers)
@@ -94,7 +96,13 @@ class Meter:
         while undelivered and undelivered[0][0] <= passed and undelivered[0][1] <= frame:
             histograms["delay_frames"][frame + 1 - undelivered.popleft()[1]] += 1
 
+    def _count_dropped(self, answered_frame: int) -> None:
+        dropped = self._loop.transmitter.statistics.dropped
+        self._counters(answered_frame)[0]["dropped"] += dropped - self._dropped
+        self._dropped = dropped
+
     def close(self) -> None:
+        self._count_dropped(self._warm_up + self._frames - 1)
         for user, sent in enumerate(self._sent):
             while sent:
                 self._judge(user, sent.popleft(), None)
@@ -143,7 +151,10 @@ class Meter:
             if fate and not fate.decoded:
                 bits = 8 * len(fate.block.payload)
                 counts.update(
-                    ended_blocks=1, ended_bits=bits, dropped=1, residual_bit_errors=fate.bit_errors
+                    ended_blocks=1,
+                    ended_bits=bits,
+                    undecoded=1,
+                    residual_bit_errors=fate.bit_errors,
                 )
             fate = self._fates[block.user, block.process] = _Fate(block)
         return fate

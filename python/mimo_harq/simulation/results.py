@@ -16,7 +16,7 @@ _RATIOS = {
     "spectral_efficiency": ("payload_bits", "data_elements"),
     "block_efficiency": ("block_bits", "data_elements"),
     "first_error_rate": ("first_errors", "first_tries"),
-    "residual_error_rate": ("dropped", "ended_blocks"),
+    "residual_error_rate": ("undecoded", "ended_blocks"),
     "ber": ("first_bit_errors", "first_bits"),
     "residual_ber": ("residual_bit_errors", "ended_bits"),
     "frame_error_rate": ("failed_frames", "data_frames"),

@@ -79,6 +79,7 @@ class Sweeper:
 
     def sweep(self, points: Sequence[Point]) -> Iterator[SimulationResult]:
         """The results in the points' order, each as soon as it is there."""
+        self.checkpoint.expect(points)
         waiting = list(map(_Progress, points))
         running: dict[Future[Tally], tuple[_Progress, int, Point]] = {}
         while waiting:
@@ -119,10 +120,15 @@ def sweep_points(
     snr = channel.snr if snr is None else snr
     listed = isinstance(snr, Iterable) and not isinstance(snr, str)
     snrs = list(cast(Iterable[float], snr)) if listed else number_list(snr)
-    schemes = schemes.split(",") if isinstance(schemes, str) else schemes
+    if not snrs:
+        raise ValueError("snr: the list is empty")
+    if isinstance(schemes, str) or not isinstance(schemes, Iterable | None):
+        schemes = str(schemes).split(",")
     links = [replace(link, scheme=scheme) for scheme in schemes or [link.scheme]]
     for each in links:
-        Point(each, channel, method).new_loop()
+        loop = Point(each, channel, method).new_loop()
+        if grant := loop.next_grant():
+            loop.send(grant)
     return [Point(each, replace(channel, snr=snr_db), method) for each in links for snr_db in snrs]
 
 

@@ -5,13 +5,16 @@ import ctypes
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from ..optional import need
+from ..schemes.registry import pin_schemes
 
 _PR_SET_PDEATHSIG = 1
+_DASK_PATIENCE_S = 10
 
 
 def _become_worker() -> None:
@@ -19,6 +22,27 @@ def _become_worker() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     # Ends with the parent, even one that is killed outright.
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # An edit in the middle of a sweep must not change half of its curve.
+    pin_schemes()
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Python discards an exception in the hooks around a fork, and so would lose a Ctrl-C."""
+    caught: list[int] = []
+    on_main = threading.current_thread() is threading.main_thread()
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if on_main and callable(signal.getsignal(number))
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 @contextmanager
@@ -27,10 +51,14 @@ def worker_pool(workers: int | None, scheduler: str | None) -> Iterator[tuple[Ex
     if scheduler:
         distributed = need("distributed", "python3-distributed")
         try:
-            client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+            client = distributed.Client(scheduler, timeout=_DASK_PATIENCE_S, set_as_default=False)
         except (OSError, ValueError, TypeError):
             raise ValueError(f"no Dask scheduler answers at {scheduler}") from None
         with client:
+            try:
+                client.wait_for_workers(1, _DASK_PATIENCE_S)
+            except TimeoutError:
+                raise ValueError(f"the Dask scheduler at {scheduler} has no workers") from None
             yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
         return
     count = workers or len(os.sched_getaffinity(0))
@@ -38,10 +66,14 @@ def worker_pool(workers: int | None, scheduler: str | None) -> Iterator[tuple[Ex
     # Forked, so that a user's script needs no guard around its main part.
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _become_worker)
     try:
+        with _signals_deferred():
+            # The first task forks all the workers.
+            pool.submit(int).result()
         yield pool, count
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
+            worker.kill()
+        # The pool would wait for ever for the rest of a result that a worker had begun to write.
+        pool.shutdown(wait=False, cancel_futures=True)
         raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    pool.shutdown(cancel_futures=True)
