@@ -4,6 +4,7 @@
 // and they do not pass on the end of a stream.
 #include "blocks/record_block.h"
 #include "blocks/stream_pointers.h"
+#include "support/hand_over.h"
 #include "support/require.h"
 
 #include <gnuradio/mimo_harq/blocks.h>
@@ -147,6 +148,7 @@ public:
         for_each_sample(antennas, count, in, out, [=](auto antenna, auto i, auto place) {
             std::memcpy(out + place, in[antenna] + i, sizeof(Sample));
         });
+        announce_hand_over(out);
         if (attempt([&] { return socket().send(message, zmq::send_flags::none); })) {
             consume_each(count);
         }
@@ -191,6 +193,7 @@ public:
             if (!received) {
                 return 0;
             }
+            confirm_hand_over(message_.data());
             if (message_.empty()) {
                 return WORK_DONE;
             }
