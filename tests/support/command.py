@@ -26,10 +26,14 @@ def run_json(*arguments, **options):
     return [json.loads(line) for line in run(*arguments, "--json", **options).stdout.splitlines()]
 
 
-def error_line(*arguments, status=2, **options):
-    lines = run(*arguments, status=status, **options).stderr.decode().splitlines()
+def own_errors(stderr):
     # Another test may have killed a process while GNU Radio was saving FFTW's plans.
-    [line] = (line for line in lines if "import_wisdom" not in line)
+    lines = stderr.decode().splitlines(keepends=True)
+    return "".join(line for line in lines if "import_wisdom" not in line)
+
+
+def error_line(*arguments, status=2, **options):
+    [line] = own_errors(run(*arguments, status=status, **options).stderr).splitlines()
     return line
 
 
@@ -50,7 +54,7 @@ def background(*arguments, **options):
 def finish(process, status=0):
     output, errors = process.communicate(timeout=120)
     assert process.returncode == status, (process.returncode, process.args, errors.decode())
-    return output if status == 0 else errors.decode()
+    return output if status == 0 else own_errors(errors)
 
 
 def random_file(folder, size, name="sent"):
