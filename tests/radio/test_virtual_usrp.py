@@ -52,7 +52,7 @@ def test_clipping_is_counted_at_both_ends(tmp_path):
 def test_wide_subcarriers_carry_more_under_heavy_phase_noise(tmp_path):
     options = "--rate 7.68M --channel awgn --snr 30 --header-elements 420 --scheme mmarq"
     narrow, wide = (
-        loopback(tmp_path, f"{options} {more}", 150_000, linewidth=300, speed=0.1)
+        loopback(tmp_path, f"{options} {more}", 600_000, linewidth=300, speed=0.1)
         for more in ("", "--fft-size 128 --symbols 56 --pilot-symbols 4")
     )
     assert wide["spectral_efficiency"] > narrow["spectral_efficiency"]
