@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air.h"
 
-#include "settings.h"
+#include "models.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <system_error>
@@ -94,6 +95,15 @@ void Air::write(int antenna, int64_t position, const Sample* samples, int count)
         std::copy_n(samples + done, length, &cell.samples[offset]);
         cell.number.store(number, std::memory_order_release);
     });
+}
+
+bool Air::is_silent(int antenna, int64_t position, int count) const
+{
+    bool silent = true;
+    for_each_cell(position, count, [&](int64_t number, int, int, int) {
+        silent = silent && shared_->cells.at(antenna)[number % kCells].number != number;
+    });
+    return silent;
 }
 
 void Air::read(int antenna, int64_t position, Sample* samples, int count) const

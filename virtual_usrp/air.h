@@ -29,6 +29,8 @@ public:
 
     void write(int antenna, int64_t position, const Sample* samples, int count);
 
+    bool is_silent(int antenna, int64_t position, int count) const;
+
     /// Zeros where nothing was sent.
     void read(int antenna, int64_t position, Sample* samples, int count) const;
 

@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "settings.h"
-#include "support/rows.h"
+#include "radio.h"
 
 #include <random>
 #include <span>
 
+// The analogue side of the receive chains, and the converters.
 namespace gr::mimo_harq::virtual_usrp {
 
-/// A 12-bit converter: it rounds, and clips at 1.
-void convert(const Sample* in, int count, Sample* out);
+/// A converter rounds, and clips at 1.
+void convert(const Sample* in, int count, int bits, Sample* out);
 
-/// The faults of the receive chains: the phase noise of a shared oscillator, then each chain's own
-/// phase, IQ imbalance and DC, then the converter.
+/// The phase noise of a shared oscillator, then each chain's own gain, phase, IQ imbalance and DC,
+/// then the converter.
 class FrontEnd {
 public:
-    FrontEnd(const Settings& settings, int channels, double sample_rate);
+    FrontEnd(const Radio& radio, int channels);
 
     void distort(std::span<Sample* const> streams, int count);
 
@@ -27,9 +27,13 @@ private:
         Sample dc;
     };
 
+    Chain as_tuned(std::size_t channel) const;
+
+    const Radio& radio_;
     std::vector<Chain> chains_;
+    std::vector<Sample> oscillator_;
     std::mt19937_64 random_;
-    std::normal_distribution<double> normal_;
+    std::normal_distribution<float> normal_;
     double variance_per_sample_;
     double phase_ = 0;
 };

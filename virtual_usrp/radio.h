@@ -3,13 +3,12 @@
 
 #include "air.h"
 #include "settings.h"
+#include "timekeeper.h"
 
 #include <uhd/stream.hpp>
 
-#include <atomic>
-#include <chrono>
-#include <cmath>
-#include <thread>
+#include <array>
+#include <mutex>
 
 namespace uhd::rfnoc {
 struct action_info;
@@ -17,62 +16,75 @@ struct action_info;
 
 namespace gr::mimo_harq::virtual_usrp {
 
-/// One direction's tuning, which all its channels share.
+/// One direction's tuning, which all its channels share but for their gains.
 struct Tuning {
     std::atomic<double> rate = 1e6;
-    std::atomic<double> frequency_hz = 1e9;
+    std::atomic<double> oscillator_hz = 1e9;
+    /// From the oscillator to the carrier, made by the FPGA.
+    std::atomic<double> shift_hz = 0;
+    std::array<std::atomic<double>, kChannels> gains_db{};
+    /// Of the streamer, while there is one.
+    std::atomic<int> streaming_channels = 0;
+    bool rate_was_set = false;
+
+    double carrier_hz() const { return oscillator_hz + shift_hz; }
 };
 
-/// What the device and its streamers share. A position counts samples on the host's monotonic
-/// clock, run at `speed`; the device's own time lies an offset from it.
+/// The motherboard: what the device and its streamers share.
 class Radio {
 public:
-    explicit Radio(const uhd::device_addr_t& arguments) : settings(arguments), air(settings.air)
-    {
-        set_time(0.0);
-    }
+    explicit Radio(const uhd::device_addr_t& arguments);
 
-    int64_t position_now(double rate) const { return std::llround(air_seconds() * rate); }
-    uhd::time_spec_t time_now() const { return air_seconds() - offset_s_; }
-    void set_time(const uhd::time_spec_t& time)
-    {
-        offset_s_ = air_seconds() - time.get_real_secs();
-    }
-    int64_t position_of(const uhd::time_spec_t& time, double rate) const
-    {
-        return time.to_ticks(rate) + std::llround(offset_s_ * rate);
-    }
-    uhd::time_spec_t time_of(int64_t position, double rate) const
-    {
-        return uhd::time_spec_t::from_ticks(position - std::llround(offset_s_ * rate), rate);
-    }
+    const Model& model() const { return settings.model; }
 
-    /// False if the position is not reached within `timeout_s` of the host's time.
-    bool wait_for(int64_t position, double rate, double timeout_s) const
-    {
-        const double wait_s =
-            static_cast<double>(position - position_now(rate)) / rate / settings.speed;
-        std::this_thread::sleep_for(std::chrono::duration<double>(std::min(wait_s, timeout_s)));
-        return wait_s <= timeout_s;
-    }
+    double master_clock_hz() const { return master_clock_hz_; }
+    /// Also ends the automatic choice. Returns what the device took.
+    double set_master_clock(double wanted_hz);
+    uhd::meta_range_t rates() const;
+    /// Returns the nearest rate that the master clock gives.
+    double set_rate(Tuning& side, double wanted);
+    /// Whether the band fits between the oscillator and half the master clock.
+    bool passes(const Tuning& side) const;
+
+    void set_clock_source(const std::string& source);
+    bool reference_locked() const;
+
+    /// Throws as the device does for a set of channels that it cannot stream.
+    void claim_channels(Tuning& side, int channels);
 
     const Settings settings;
     Air air;
+    Timekeeper time;
     Tuning rx;
     Tuning tx;
 
 private:
-    double air_seconds() const
-    {
-        return settings.speed *
-               std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
-                   .count();
-    }
+    void change_master_clock(double clock_hz);
+    void choose_master_clock(double rate, int channels);
 
-    std::atomic<double> offset_s_ = 0;
+    std::mutex mutex_;
+    std::atomic<double> master_clock_hz_;
+    bool automatic_clock_;
+    bool external_reference_ = false;
+};
+
+/// Holds a direction's channels for as long as its streamer lives.
+class ChannelClaim {
+public:
+    ChannelClaim(Radio& radio, Tuning& side, int channels) : side_(side)
+    {
+        radio.claim_channels(side, channels);
+    }
+    ~ChannelClaim() { side_.streaming_channels = 0; }
+    ChannelClaim(const ChannelClaim&) = delete;
+    ChannelClaim& operator=(const ChannelClaim&) = delete;
+
+private:
+    Tuning& side_;
 };
 
 uhd::rx_streamer::sptr make_rx_streamer(std::shared_ptr<Radio> radio, int channels);
-uhd::tx_streamer::sptr make_tx_streamer(std::shared_ptr<Radio> radio, int channels);
+uhd::tx_streamer::sptr make_tx_streamer(std::shared_ptr<Radio> radio, int channels,
+                                        const uhd::device_addr_t& arguments);
 
 } // namespace gr::mimo_harq::virtual_usrp

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "models.h"
+
 #include <gnuradio/mimo_harq/channel_spec.h>
 
 #include <uhd/types/device_addr.hpp>
@@ -9,15 +11,23 @@
 
 namespace gr::mimo_harq::virtual_usrp {
 
-constexpr int kChannels = 4;
+/// The buffers between the host and the device.
+struct Transport {
+    int packet_samples;
+    /// What can wait for each channel. Transmit packets count whole, however little they hold.
+    int64_t tx_packets;
+    int64_t rx_samples;
+};
 
-/// The device arguments. docs/testbed.md describes each.
+/// The device arguments. docs/virtual-radios.md describes each.
 struct Settings {
     /// Throws std::invalid_argument for a value that is not a number in its range.
     explicit Settings(const uhd::device_addr_t& arguments);
 
     ChannelSpec channel_spec(int tx_antennas, int rx_antennas, double sample_rate) const;
+    Transport transport(int channels, double sample_rate) const;
 
+    const Model& model;
     std::string air;
     std::string channel;
     double speed;
@@ -33,9 +43,24 @@ struct Settings {
     double dc;
     double iq_imbalance;
     double linewidth_hz;
+    double settling_s;
     double overflow_every_s;
     double late_every;
     double seed;
+
+    /// Zero leaves the choice to the device.
+    double master_clock_hz;
+    double recv_frames;
+    double send_frames;
+    double recv_buffer_bytes;
+
+    bool has_reference;
+    bool has_pps;
+    bool oscillator_locks;
+    bool rank_one;
+    /// Negative for none.
+    int dead_rx;
+    int dead_tx;
 };
 
 } // namespace gr::mimo_harq::virtual_usrp

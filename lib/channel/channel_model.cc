@@ -94,7 +94,7 @@ bool ChannelModel::fade_until(int64_t end)
         for (int antenna = 0; antenna < rx_antennas(); ++antenna) {
             out[antenna] = faded_.at(antenna, time);
         }
-        multipath_.filter(input_, time, std::span(out).first(rx_antennas()));
+        multipath_.filter(input_, time, time + skipped_, std::span(out).first(rx_antennas()));
     }
     return true;
 }
@@ -111,7 +111,7 @@ bool ChannelModel::make_block()
     }
     const int phase = std::min(static_cast<int>((slip - std::floor(slip)) * kPhases), kPhases - 1);
     const double cycles =
-        std::fmod(spec_.cfo_hz / spec_.sample_rate * static_cast<double>(made_), 1.0);
+        std::fmod(spec_.cfo_hz / spec_.sample_rate * static_cast<double>(made_ + skipped_), 1.0);
     const Sample turn = std::polar(1.0F, static_cast<float>(2 * std::numbers::pi * cycles));
     for (int antenna = 0; antenna < rx_antennas(); ++antenna) {
         const Symbols out = block_[antenna];

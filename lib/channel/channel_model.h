@@ -26,6 +26,12 @@ public:
     /// A new Doppler frequency makes the fading jump.
     void retune(float noise_variance, double doppler_hz);
 
+    /// Lets time pass without samples, for the fading and the frequency offset.
+    void skip(int count) { skipped_ += count; }
+
+    /// After this many zeros, none of the earlier input is left to come out.
+    int memory() const { return spec_.delay_samples + multipath_.tap_count() + 4 * kChannelBlock; }
+
     /// An upper bound on what pull() can give once `count` more samples are pushed.
     int most_output_for(int count) const;
 
@@ -42,6 +48,7 @@ private:
     SymbolRows ramp_;
     SymbolRows block_;
     int64_t made_ = 0;
+    int64_t skipped_ = 0;
     int unread_ = 0;
 };
 

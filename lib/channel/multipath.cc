@@ -55,9 +55,10 @@ Multipath::Multipath(const ChannelSpec& spec)
     taps_.resize(1UL * gains_.links() * tap_count_);
 }
 
-void Multipath::filter(const SampleBuffer& in, int64_t position, std::span<const Symbols> out)
+void Multipath::filter(const SampleBuffer& in, int64_t position, int64_t time,
+                       std::span<const Symbols> out)
 {
-    update_taps(position + kChannelBlock / 2);
+    update_taps(time + kChannelBlock / 2);
     std::array<ConstSymbols, kMaxAntennas> streams{};
     for (int antenna = 0; antenna < in.antennas(); ++antenna) {
         streams[antenna] = in.at(antenna, position);

@@ -16,9 +16,11 @@ public:
 
     int tap_count() const { return tap_count_; }
 
-    /// Filters the kChannelBlock samples from `position`, which only ever increases. The fading
-    /// keeps the transmitter's time, so a snapshot changes between two frames.
-    void filter(const SampleBuffer& in, int64_t position, std::span<const Symbols> out);
+    /// Filters the kChannelBlock samples from `position` of `in`, with the fading as it is at
+    /// `time`, which only ever increases. That is the transmitter's time, so a snapshot changes
+    /// between two frames.
+    void filter(const SampleBuffer& in, int64_t position, int64_t time,
+                std::span<const Symbols> out);
 
 private:
     void taps_at(int64_t time, std::vector<Sample>& taps);

@@ -3,25 +3,29 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import yaml
 
 from .command import ROOT
 
+_HOME = tempfile.TemporaryDirectory()
+"""One for all tests, because GRC takes long to fill its cache of block definitions there."""
+
 
 def grcc(flowgraph, folder):
     environment = os.environ | {
         "GRC_BLOCKS_PATH": str(Path(sys.prefix) / "share/gnuradio/grc/blocks"),
-        "HOME": str(folder),
+        "HOME": _HOME.name,
     }
     command = [sys.executable, shutil.which("grcc"), "-o", folder, flowgraph]
     return subprocess.run(command, env=environment, capture_output=True, text=True)
 
 
-def compile_example(name, folder, **changes):
+def compile_example(name, folder, examples=ROOT / "examples", **changes):
     """The command that runs an example. `changes` are parameters by block name."""
-    example = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+    example = yaml.safe_load((examples / f"{name}.grc").read_text())
     for block in example["blocks"]:
         block["parameters"] |= changes.get(block["name"], {})
     path = folder / f"{name}.grc"

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import contextlib
+import ctypes
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -23,3 +26,15 @@ def device(speed=0.25, **arguments):
 
 def isolated(*arguments):
     return ISOLATED + command_line(arguments)
+
+
+@contextlib.contextmanager
+def no_network():
+    """As `unshare -n`, for this thread and those that it starts."""
+    libc, network = ctypes.CDLL(None), 0x40000000
+    with Path("/proc/thread-self/ns/net").open() as usual:
+        assert libc.unshare(network) == 0
+        try:
+            yield
+        finally:
+            assert libc.setns(usual.fileno(), network) == 0
