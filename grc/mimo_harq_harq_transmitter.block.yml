@@ -20,7 +20,7 @@ parameters:
   - PDUs
   - Byte stream
 - id: radio
-  label: USRP Sink ID
+  label: Radio Sink ID
   dtype: string
   default: ''
   hide: part
@@ -47,8 +47,8 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', clock=(lambda: getattr(self,
-    ${radio}).get_time_now().get_real_secs()) if ${radio} else None)'
+  make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', radio=(lambda: getattr(self,
+    ${radio})) if ${radio} else None)'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -65,6 +65,7 @@ documentation: |-
   Link Config: the id of a Link Config block. Both ends need the same settings. The scheme and its
   settings may change while the link runs.
 
-  USRP Sink ID: empty for lock-step. With the id of a UHD: USRP Sink whose TSB Tag Name is
-  packet_len, frames go out as timed bursts on its clock.
+  Radio Sink ID: empty for lock-step. With the id of a Radio Sink, frames go out in real time, in
+  one burst that stays open. With the id of a UHD: USRP Sink whose TSB Tag Name is packet_len, each
+  frame is a burst of its own.
 file_format: 1

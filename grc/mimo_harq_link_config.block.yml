@@ -43,7 +43,7 @@ parameters:
 - {id: list_size, label: List Size, dtype: int, default: '500', category: Receiver, hide: part}
 - {id: rx_selection, label: RX Selection, dtype: int, default: '0', category: Receiver, hide: part}
 - {id: processes, label: Processes, dtype: int, default: '0', hide: part}
-- {id: lead, label: Lead, dtype: real, default: '4.0', hide: part}
+- {id: lead, label: Lead, dtype: real, default: '0.0', hide: part}
 - {id: users, label: Users, dtype: int, default: '1', hide: part}
 - id: user_scheduling
   label: User Scheduling
@@ -178,13 +178,13 @@ asserts: ['${ 0 <= layers <= 4 }', '${ 100000.0 <= rate <= 250000000.0 }', '${ 0
     }', '${ 0 <= max_retransmissions <= 100 }', '${ 2 <= feedback_delay <= 32 }', '${ 0 <= link_id <=
     63 }', '${ 1 <= iterations <= 64 }', '${ 0 <= passes <= 16 }', '${ 0.1 <= llr_clip <= 1000000000.0
     }', '${ 1 <= node_budget <= 1000000000 }', '${ 1 <= list_size <= 65536 }', '${ 0 <= rx_selection <=
-    8 }', '${ 0 <= processes <= 64 }', '${ 0.5 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <=
-    sinr_offset <= 10 }', '${ 1 <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall
-    <= 0.9 }', '${ 0 <= slot_elements <= 100000 }', '${ 0 <= slot_variation <= 0.9 }', '${ 1 <= cells
-    <= 8 }', '${ 0 <= max_report_age <= 1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048
-    }', '${ 0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }',
-  '${ 2 <= pilot_symbols <= 49 }', '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${
-    0.001 <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) and mimo_harq.LinkConfig(antennas=antennas,
+    8 }', '${ 0 <= processes <= 64 }', '${ 0 <= lead <= 200 }', '${ 1 <= users <= 16 }', '${ -15 <= sinr_offset
+    <= 10 }', '${ 1 <= group_size <= 4 }', '${ 0 <= code_rate <= 0.93 }', '${ 0.01 <= shortfall <= 0.9
+    }', '${ 0 <= slot_elements <= 100000 }', '${ 0 <= slot_variation <= 0.9 }', '${ 1 <= cells <= 8 }',
+  '${ 0 <= max_report_age <= 1000000 }', '${ 0 <= packets <= 400 }', '${ 0 <= fft_size <= 2048 }', '${
+    0 <= cyclic_prefix <= 512 }', '${ 7 <= symbols <= 100 }', '${ 5 <= pilot_spacing <= 12 }', '${ 2 <=
+    pilot_symbols <= 49 }', '${ 0 <= header_elements <= 12000 }', '${ 0 <= guard <= 4096 }', '${ 0.001
+    <= amplitude <= 1 }', '${ mimo_harq.find_scheme(scheme) and mimo_harq.LinkConfig(antennas=antennas,
     layers=layers, rate=rate, scheme=scheme, detector=detector, combining=combining, target_error=target_error,
     max_retransmissions=max_retransmissions, feedback_delay=feedback_delay, acknowledged=acknowledged,
     link_id=link_id, iterations=iterations, passes=passes, llr_clip=llr_clip, node_budget=node_budget,
@@ -274,7 +274,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Processes: Of each HARQ entity; 0 follows the feedback delay.
 
-  Lead: On a radio, how long before its time a frame is planned, in ms.
+  Lead: On a radio, how long before its time a frame is planned, in ms; 0 follows the host.
 
   Users: Receivers, each with its own data and feedback.
 

@@ -12,7 +12,8 @@ templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.radio_monitor()
 documentation: |-
-  Counts a USRP's late bursts and underflows. Read them with a Function Probe on counters().
+  Counts a USRP's late packets and underflows. Read them with a Function Probe on counters(). A
+  Radio Sink has one inside.
 
   Input: async_msgs of a UHD: USRP Sink.
 file_format: 1

@@ -24,7 +24,7 @@ parameters:
   dtype: string
   default: tcp://127.0.0.1:5603
 - id: radio
-  label: USRP Sink ID
+  label: Radio Sink ID
   dtype: string
   default: ''
   hide: part
@@ -55,7 +55,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: 'mimo_harq.transmitter(config=${config}, payload=''${payload}'', feedback_address=${feedback_address},
-    clock=(lambda: getattr(self, ${radio}).get_time_now().get_real_secs()) if ${radio} else None, key_file=${key_file})'
+    key_file=${key_file}, radio=(lambda: getattr(self, ${radio})) if ${radio} else None)'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -72,8 +72,9 @@ documentation: |-
 
   Feedback Address: the ZMQ address to bind for the receiver's reports.
 
-  USRP Sink ID: empty for lock-step. With the id of a UHD: USRP Sink whose TSB Tag Name is
-  packet_len, frames go out as timed bursts on its clock.
+  Radio Sink ID: empty for lock-step. With the id of a Radio Sink, frames go out in real time, in
+  one burst that stays open. With the id of a UHD: USRP Sink whose TSB Tag Name is packet_len, each
+  frame is a burst of its own.
 
   Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
   encrypts the feedback, which any address beyond 127.0.0.1 should have.

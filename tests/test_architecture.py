@@ -13,8 +13,8 @@ CPP_ORDER = [
 ]
 PYTHON_ORDER = [
     *("_core", "version", "errors", "optional", "records", "config", "phy", "channels", "delivery"),
-    *("feedback", "schemes", "link", "recordings", "simulation", "blocks", "flowgraphs"),
-    *("papers", "benchmarks", "cli", "__init__"),
+    *("feedback", "schemes", "link", "recordings", "simulation", "radio", "blocks", "flowgraphs"),
+    *("self_test", "papers", "benchmarks", "cli", "__init__"),
 ]
 
 

@@ -9,15 +9,25 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from gnuradio.mimo_harq import ChannelConfig, LinkConfig
-from gnuradio.mimo_harq.config.parsing import Integer, Number, OneOf
-from gnuradio.mimo_harq.config.radio import RadioConfig
+from gnuradio.mimo_harq import ChannelConfig, LinkConfig, RadioConfig
+from gnuradio.mimo_harq.config.parsing import Integer, Number, NumberOrAuto, OneOf
 from gnuradio.mimo_harq.schemes.registry import SCHEMES
 from gnuradio.mimo_harq.simulation.runs import Method
 
 ROOT = Path(__file__).resolve().parent.parent
 Field = dataclasses.Field[Any]
-_ALWAYS_SHOWN = ("antennas", "rate", "scheme", "detector", "channel", "snr", "doppler")
+_ALWAYS_SHOWN = (
+    "antennas",
+    "rate",
+    "scheme",
+    "detector",
+    "channel",
+    "snr",
+    "doppler",
+    "device",
+    "freq",
+    "gain",
+)
 _ACRONYMS = (
     "snr",
     "cfo",
@@ -32,13 +42,15 @@ _ACRONYMS = (
     "llr",
     "ack",
     "stbc",
+    "lo",
 )
 _INTRODUCTION = """\
 # Settings
 
 Each setting has one name. It is an option of `mimo-harq` (`--target-error 0.2`), a key of the
-`--config` file (`target_error = 0.2`), an argument of `LinkConfig` or `ChannelConfig`, and a
-parameter of the GRC block of that name. Keys and the names of schemes, detectors and the like may
+`--config` file (`target_error = 0.2`), an argument of `LinkConfig`, `ChannelConfig` or
+`RadioConfig`, and a parameter of the GRC block of that name.
+Keys and the names of schemes, detectors and the like may
 be in any letter case. Numbers may be written `7680000`, `7.68e6` or `7.68M`.
 
 A configuration file is TOML with every key at the top level, in UTF-8 or, with a byte-order mark,
@@ -62,6 +74,8 @@ def _parameter(field: Field) -> dict[str, Any]:
         names = list(parse.names if isinstance(parse, OneOf) else SCHEMES)
         parameter |= {"dtype": "raw", "default": repr(field.default)}
         parameter |= {"options": list(map(repr, names)), "option_labels": names}
+    if isinstance(parse, NumberOrAuto):
+        parameter["dtype"] = "raw"
     if field.metadata["group"]:
         parameter["category"] = field.metadata["group"]
     return parameter | {"hide": "none" if field.name in _ALWAYS_SHOWN else "part"}
@@ -78,6 +92,7 @@ def grc_block(config: type, label: str, about: str) -> str:
         f"${{ {parse.lowest!r} <= {field.name} <= {parse.highest!r} }}"
         for field in fields
         if isinstance(parse := field.metadata["parse"], Integer | Number)
+        and not isinstance(parse, NumberOrAuto)
     ]
     # GRC shows the cause only of an error in the value.
     value = "mimo_harq.find_scheme(scheme) and " * (config is LinkConfig) + value
@@ -121,15 +136,19 @@ def docs_table(config: type, title: str) -> str:
 def generated_files() -> dict[Path, str]:
     link = "The settings that both ends share. Give its id to the other blocks."
     channel = "The settings of the simulated channel. Give its id to Channel Model."
+    radio = "The settings of a radio. Give its id to Radio Sink and Radio Source."
     return {
         ROOT / "grc/mimo_harq_link_config.block.yml": grc_block(LinkConfig, "Link Config", link),
         ROOT / "grc/mimo_harq_channel_config.block.yml": grc_block(
             ChannelConfig, "Channel Config", channel
         ),
+        ROOT / "grc/mimo_harq_radio_config.block.yml": grc_block(
+            RadioConfig, "Radio Config", radio
+        ),
         ROOT / "docs/settings.md": _INTRODUCTION
         + docs_table(LinkConfig, "Link: the same at both ends")
         + docs_table(ChannelConfig, "Simulated channel")
-        + docs_table(RadioConfig, "USRP: command line and file only")
+        + docs_table(RadioConfig, "Radio")
         + docs_table(Method, "Simulator: command line, file and `simulate()`"),
     }
 

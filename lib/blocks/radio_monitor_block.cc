@@ -10,7 +10,10 @@
 namespace gr::mimo_harq {
 namespace {
 
-/// In C++ because every burst is acknowledged, which would cost Python a call per frame.
+/// The packets of one late stretch are dropped within this time of each other.
+constexpr double kSameStretchS = 0.0005;
+
+/// In C++ because there is an event for each packet and channel.
 class RadioMonitor : public CountingBlock {
 public:
     RadioMonitor() : CountingBlock("radio_monitor", antenna_streams(0), antenna_streams(0))
@@ -22,7 +25,10 @@ public:
 
     Counters counters() const override
     {
-        return {{"late_bursts", late_}, {"underflows", underflows_}};
+        return {{"late_bursts", late_bursts_},
+                {"late_packets", late_packets_},
+                {"lost_packets", lost_packets_},
+                {"underflows", underflows_}};
     }
 
 private:
@@ -31,17 +37,40 @@ private:
         if (!pmt::is_pair(message) || !pmt::is_dict(pmt::cdr(message))) {
             return;
         }
-        const pmt::pmt_t events = pmt::dict_ref(pmt::cdr(message), event_code_, pmt::PMT_NIL);
-        for (pmt::pmt_t rest = events; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const auto field = [&](const char* name) {
+            return pmt::dict_ref(pmt::cdr(message), pmt::mp(name), pmt::PMT_NIL);
+        };
+        for (pmt::pmt_t rest = field("event_code"); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const std::string event =
                 pmt::is_symbol(pmt::car(rest)) ? pmt::symbol_to_string(pmt::car(rest)) : "";
-            late_ += event == "time_error" ? 1 : 0;
-            underflows_ += event.starts_with("underflow") ? 1 : 0;
+            if (event == "time_error") {
+                ++late_packets_;
+                late_bursts_ += is_new(field("time_spec"), last_late_s_) ? 1 : 0;
+            } else if (event.starts_with("underflow")) {
+                underflows_ += is_new(field("time_spec"), last_underflow_s_) ? 1 : 0;
+            } else if (event.starts_with("seq_error")) {
+                ++lost_packets_;
+            }
         }
     }
 
-    pmt::pmt_t event_code_ = pmt::mp("event_code");
-    std::atomic<uint64_t> late_ = 0;
+    static bool is_new(const pmt::pmt_t& time, double& last_s)
+    {
+        if (!pmt::is_pair(time) || !pmt::is_integer(pmt::car(time)) ||
+            !pmt::is_real(pmt::cdr(time))) {
+            return true;
+        }
+        const double seconds = pmt::to_double(pmt::car(time)) + pmt::to_double(pmt::cdr(time));
+        const bool apart = std::abs(seconds - last_s) > kSameStretchS;
+        last_s = apart ? seconds : last_s;
+        return apart;
+    }
+
+    double last_late_s_ = -1;
+    double last_underflow_s_ = -1;
+    std::atomic<uint64_t> late_bursts_ = 0;
+    std::atomic<uint64_t> late_packets_ = 0;
+    std::atomic<uint64_t> lost_packets_ = 0;
     std::atomic<uint64_t> underflows_ = 0;
 };
 

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/priority.h"
 #include "blocks/record_block.h"
 #include "blocks/record_pool.h"
 #include "blocks/stream_pointers.h"
 #include "link/frame_detector.h"
 #include "ofdm/demodulator.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/mimo_harq/blocks.h>
 
 #include <atomic>
@@ -15,8 +19,9 @@ namespace {
 
 constexpr int kReceivedFrames = 4;
 constexpr int kDetections = 16;
-/// In real time, input that has waited this many frames is passed over.
-constexpr int kLongestBacklogFrames = 12;
+/// In real time, input is passed over once it fills half its buffer, within these limits.
+constexpr int kLeastBacklogFrames = 12;
+constexpr int kLongestBacklogFrames = 48;
 /// In real time, so that an idle link does not wake every block for every frame.
 constexpr int kSilentFramesPerRecord = 64;
 constexpr std::size_t kRememberedGaps = 1 << 16;
@@ -42,6 +47,16 @@ public:
         return gaps_;
     }
 
+    bool start() override
+    {
+        const int room = detail()->input(0)->buffer()->bufsize() / 2;
+        const int frame_samples = demodulator_.format().frame_samples();
+        longest_backlog_ = std::clamp(room, kLeastBacklogFrames * frame_samples,
+                                      kLongestBacklogFrames * frame_samples);
+        has_worked_ = false;
+        return true;
+    }
+
     void forecast(int /*outputs*/, gr_vector_int& required) override
     {
         std::ranges::fill(required, 1);
@@ -53,7 +68,10 @@ public:
         const int waiting = std::ranges::min(available);
         const int count = up_to_next_gap(waiting);
         const int frame_samples = demodulator_.format().frame_samples();
-        if (real_time_ && waiting > kLongestBacklogFrames * frame_samples) {
+        if (real_time_ && !std::exchange(has_worked_, true)) {
+            ask_for_radios_priority(*this);
+        }
+        if (real_time_ && waiting > longest_backlog_) {
             shed(count < waiting ? count : (waiting / frame_samples - 1) * frame_samples);
             return 0;
         }
@@ -61,7 +79,7 @@ public:
         int taken = 0;
         while (taken < std::min(count, frame_samples)) {
             taken += demodulator_.push(InputStreams(inputs, taken), count - taken);
-            publish_frames();
+            publish_frames(real_time_ ? (waiting - taken) / frame_samples : 0);
         }
         for (std::size_t antenna = 0; real_time_ && antenna < inputs.size(); ++antenna) {
             clipped_ += count_clipped(static_cast<const Sample*>(inputs[antenna]), taken);
@@ -72,7 +90,7 @@ public:
 
 private:
     /// Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
-    void publish_frames()
+    void publish_frames(int backlog)
     {
         for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
             silent_frames_ = frame->heard ? 0 : silent_frames_ + 1;
@@ -80,6 +98,7 @@ private:
                 ++passed_over_;
             } else {
                 frame->passed_over = std::exchange(passed_over_, 0);
+                frame->backlog = std::exchange(has_shed_, false) ? kShedding : backlog;
                 message_port_pub(output_, to_message(std::move(frame)));
             }
         }
@@ -111,6 +130,7 @@ private:
         if (shed_ == 0) {
             d_logger->warn("this host cannot keep up with the samples, and sheds frames");
         }
+        has_shed_ = true;
         shed_ += count / demodulator_.format().frame_samples() + 1;
         demodulator_.skip_gap();
         consume_each(count);
@@ -120,6 +140,9 @@ private:
     pmt::pmt_t time_key_ = pmt::mp("rx_time");
     Demodulator demodulator_;
     bool real_time_;
+    bool has_worked_ = false;
+    bool has_shed_ = false;
+    int longest_backlog_ = 0;
     RecordPool<ReceivedFrame> frames_{kReceivedFrames};
     std::vector<tag_t> tags_;
     uint64_t last_gap_ = 0;

@@ -36,16 +36,22 @@ protected:
 
     virtual void handle(std::shared_ptr<Record> record) = 0;
 
+    /// For a message that holds no such record.
+    virtual void handle_other(const pmt::pmt_t& /*message*/)
+    {
+        throw std::invalid_argument(
+            "this port takes only the output of the block before it in the link");
+    }
+
 private:
     void receive(const pmt::pmt_t& message)
     {
         try {
-            auto record = from_message<Record>(message);
-            if (!record) {
-                throw std::invalid_argument(
-                    "this port takes only the output of the block before it in the link");
+            if (auto record = from_message<Record>(message)) {
+                handle(std::move(record));
+            } else {
+                handle_other(message);
             }
-            handle(std::move(record));
         } catch (const std::invalid_argument& fault) {
             if (!std::exchange(complained_, true)) {
                 // Straight to spdlog: GNU Radio 3.10.5 cannot pass on a format under C++20.

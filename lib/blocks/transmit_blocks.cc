@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/priority.h"
 #include "blocks/record_block.h"
 #include "blocks/record_pool.h"
+#include "blocks/silence.h"
 #include "blocks/stream_pointers.h"
 #include "link/frame_encoder.h"
 #include "ofdm/modulator.h"
@@ -9,6 +11,7 @@
 
 #include <atomic>
 #include <deque>
+#include <variant>
 
 namespace gr::mimo_harq {
 namespace {
@@ -31,6 +34,17 @@ private:
         message_port_pub(output_, to_message(std::move(frame)));
     }
 
+    void handle_other(const pmt::pmt_t& message) override
+    {
+        const auto silence = from_message<Silence>(message);
+        if (!silence) {
+            RecordBlock::handle_other(message);
+        } else if (silence->opens_burst_at) {
+            ask_for_priority();
+        }
+        message_port_pub(output_, message);
+    }
+
     pmt::pmt_t output_ = pmt::mp("frames");
     FrameEncoder encoder_;
     RecordPool<EncodedFrame> frames_{kEncodedFrames};
@@ -49,12 +63,17 @@ public:
     int general_work(int room, gr_vector_int& /*available*/, gr_vector_const_void_star& /*inputs*/,
                      gr_vector_void_star& outputs) override
     {
-        const int length = modulator_.format().frame_samples();
         int written = 0;
-        for (; !waiting_.empty() && written + length <= room; waiting_.pop_front()) {
-            const EncodedFrame& frame = *waiting_.front();
-            modulator_.modulate(frame, OutputStreams(outputs, written));
-            written += frame.grant.time ? make_burst(*frame.grant.time, outputs, written) : length;
+        while (!waiting_.empty() && written + modulator_.format().frame_samples() <= room) {
+            if (auto* silence = std::get_if<Silence>(&waiting_.front())) {
+                written += write_silence(*silence, outputs, written);
+                if (silence->samples > 0) {
+                    continue;
+                }
+            } else {
+                written += write_frame(*std::get<FramePointer>(waiting_.front()), outputs, written);
+            }
+            waiting_.pop_front();
         }
         return written;
     }
@@ -62,37 +81,88 @@ public:
     Counters counters() const override { return {{"tx_clipped", clipped_}}; }
 
 private:
-    /// Half the frame's silence goes before the burst, for the radio to settle, and half is left
-    /// as a gap after it. Returns the burst's length.
-    int make_burst(RadioTime time, const gr_vector_void_star& outputs, int offset)
+    using FramePointer = std::shared_ptr<EncodedFrame>;
+
+    int write_frame(const EncodedFrame& frame, const gr_vector_void_star& outputs, int offset)
+    {
+        const OutputStreams streams(outputs, offset);
+        modulator_.modulate(frame, streams);
+        const int length = frame.grant.time ? make_burst(*frame.grant.time, streams, offset)
+                                            : modulator_.format().frame_samples();
+        for (std::size_t i = 0; (in_burst_ || frame.grant.time) && i < outputs.size(); ++i) {
+            clipped_ += count_clipped(streams[i], length);
+        }
+        return length;
+    }
+
+    /// A burst of one frame, for a sink that wants its length. Half the frame's silence goes
+    /// before it, and half is left as a gap after it. Returns the burst's length.
+    int make_burst(RadioTime time, std::span<Sample* const> streams, int offset)
     {
         const FrameFormat& format = modulator_.format();
         const int signal = format.symbols * format.symbol_samples();
         const int length = signal + (format.frame_samples() - signal) / 2;
-        for (void* output : outputs) {
-            Sample* burst = static_cast<Sample*>(output) + offset;
+        for (Sample* burst : streams) {
             std::fill(burst, std::shift_right(burst, burst + length, length - signal), Sample{});
-            clipped_ += count_clipped(burst, length);
         }
-        const uint64_t first = nitems_written(0) + offset;
-        add_item_tag(
-            0, first, time_key_,
-            pmt::make_tuple(pmt::from_uint64(time.seconds), pmt::from_double(time.fraction)));
-        add_item_tag(0, first, length_key_, pmt::from_long(length));
+        tag(offset, "tx_time", to_tuple(time));
+        tag(offset, "packet_len", pmt::from_long(length));
         return length;
     }
 
-    void handle(std::shared_ptr<EncodedFrame> frame) override
+    /// Up to a frame's worth, which is taken from `silence`.
+    int write_silence(Silence& silence, const gr_vector_void_star& outputs, int offset)
     {
-        modulator_.require_format_of(*frame);
-        waiting_.push_back(std::move(frame));
+        const int length = std::min(silence.samples, modulator_.format().frame_samples());
+        for (void* output : outputs) {
+            std::fill_n(static_cast<Sample*>(output) + offset, length, Sample{});
+        }
+        if (const auto time = std::exchange(silence.opens_burst_at, std::nullopt)) {
+            ask_for_priority();
+            ask_for_radios_priority(*this);
+            tag(offset, "tx_sob", pmt::PMT_T);
+            tag(offset, "tx_time", to_tuple(*time));
+            in_burst_ = true;
+        }
+        silence.samples -= length;
+        if (silence.samples == 0 && silence.closes_burst) {
+            tag(offset + length - 1, "tx_eob", pmt::PMT_T);
+            in_burst_ = false;
+        }
+        return length;
     }
 
-    pmt::pmt_t time_key_ = pmt::mp("tx_time");
-    pmt::pmt_t length_key_ = pmt::mp("packet_len");
+    static pmt::pmt_t to_tuple(RadioTime time)
+    {
+        return pmt::make_tuple(pmt::from_uint64(time.seconds), pmt::from_double(time.fraction));
+    }
+
+    /// A USRP sink reads tags from its first input only.
+    void tag(int offset, const char* key, const pmt::pmt_t& value)
+    {
+        add_item_tag(0, nitems_written(0) + offset, pmt::mp(key), value);
+    }
+
+    void handle(FramePointer frame) override
+    {
+        modulator_.require_format_of(*frame);
+        waiting_.emplace_back(std::move(frame));
+    }
+
+    void handle_other(const pmt::pmt_t& message) override
+    {
+        if (const auto silence = from_message<Silence>(message)) {
+            waiting_.emplace_back(*silence);
+        } else {
+            RecordBlock::handle_other(message);
+        }
+    }
+
     std::atomic<uint64_t> clipped_ = 0;
+    bool in_burst_ = false;
     Modulator modulator_;
-    std::deque<std::shared_ptr<EncodedFrame>> waiting_; ///< bounded by the encoder's pool
+    /// Bounded by the encoder's pool, since only so much silence comes between two frames.
+    std::deque<std::variant<FramePointer, Silence>> waiting_;
 };
 
 } // namespace

@@ -32,6 +32,7 @@ struct Feedback {
     uint32_t serial = 0;
     Report report;                  ///< of that kind only
     std::vector<uint32_t> settings; ///< now and then: those that both ends must share
+    uint8_t backlog = 0;            ///< as in ReceivedFrame
 };
 
 Bytes pack_feedback(const Feedback& message);

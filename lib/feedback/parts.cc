@@ -17,6 +17,7 @@ enum Part : uint8_t {
     kInformation,
     kLateAcks,
     kSettings,
+    kBacklog,
 };
 
 constexpr double kInformationSteps = 100;
@@ -120,6 +121,9 @@ void unpack_part(int type, ByteReader in, Feedback& message)
             message.settings.push_back(in.field(4));
         }
         break;
+    case kBacklog:
+        message.backlog = in.field(1);
+        break;
     default:
         return;
     }
@@ -162,6 +166,10 @@ void pack_parts(const Feedback& message, Bytes& out)
         append_field(body, 4, setting);
     }
     close(kSettings);
+    if (message.backlog > 0) {
+        body.push_back(message.backlog);
+    }
+    close(kBacklog);
 }
 
 void unpack_parts(ByteReader in, Feedback& message)

@@ -34,6 +34,7 @@ Reporter::Reporter(uint8_t user, uint32_t session, std::vector<uint32_t> setting
 Bytes Reporter::process(const Detection& detection, std::vector<Bytes>& pdus)
 {
     Feedback message{FeedbackKind::Silence, user_, session_, ++serial_, {}, {}};
+    message.backlog = detection.backlog;
     counts.missed_frames += detection.passed_over;
     if (detection.heard) {
         message.kind = FeedbackKind::Report;

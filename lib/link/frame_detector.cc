@@ -36,6 +36,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
 {
     Detection detection;
     detection.passed_over = frame.passed_over;
+    detection.backlog = frame.backlog;
     if (!follows(frame)) {
         return detection;
     }

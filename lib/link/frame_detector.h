@@ -37,6 +37,7 @@ struct LateBlock {
 struct Detection {
     bool heard = false;
     int passed_over = 0; ///< as in ReceivedFrame
+    int backlog = 0;     ///< likewise
     uint16_t frame = 0;
     uint16_t epoch = 0;
     unsigned requests = 0;

@@ -14,6 +14,9 @@ struct EncodedFrame {
     SymbolRows layers; ///< [layer][data element], with each allocation's power applied
 };
 
+/// As a backlog, it says that the receiver has had to shed frames.
+constexpr int kShedding = 255;
+
 /// From the demodulator to the detector.
 struct ReceivedFrame {
     /// False stands for a frame's worth of samples in which no header was found. Nothing else
@@ -21,6 +24,8 @@ struct ReceivedFrame {
     bool heard = false;
     /// How many more of those came before it, and were not passed on. Valid in either case.
     int passed_over = 0;
+    /// In real time, the frames' worth of samples that wait behind it. Valid in either case.
+    int backlog = 0;
     Grant grant;
     /// Of the data elements, were the power split evenly over the layers.
     MatchedFilter filter;

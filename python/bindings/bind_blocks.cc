@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/priority.h"
 #include "blocks/record.h"
+#include "blocks/silence.h"
 #include "link/frame_detector.h"
 #include "link/frame_encoder.h"
+#include "support/require.h"
 
 #include <gnuradio/mimo_harq/blocks.h>
 
@@ -16,15 +19,26 @@ namespace {
 template <class Own, class Base = block>
 using Block = py::class_<Own, Base, std::shared_ptr<Own>>;
 
-pmt::pmt_t grant_message(const ResourceMap& map, const py::handle& source,
-                         const std::optional<std::pair<uint64_t, double>>& time)
+using GivenTime = std::optional<std::pair<uint64_t, double>>;
+
+std::optional<RadioTime> to_time(const GivenTime& time)
+{
+    return time ? std::optional(RadioTime{time->first, time->second}) : std::nullopt;
+}
+
+pmt::pmt_t silence_message(int samples, const GivenTime& opens_burst_at, bool closes_burst)
+{
+    require(samples > 0, "a silence needs samples");
+    return to_message(
+        std::make_shared<Silence>(Silence{samples, to_time(opens_burst_at), closes_burst}));
+}
+
+pmt::pmt_t grant_message(const ResourceMap& map, const py::handle& source, const GivenTime& time)
 {
     auto grant = std::make_shared<Grant>(to_grant(source));
     // Checked here so that the scheme that made a bad grant is the one to fail.
     check_grant(map, *grant);
-    if (time) {
-        grant->time = {time->first, time->second};
-    }
+    grant->time = to_time(time);
     return to_message(std::move(grant));
 }
 
@@ -96,6 +110,7 @@ void bind_blocks(py::module_& module)
         .def("set_settings", &DetectorBlock::set_settings, unlocked);
     Block<ChannelBlock>(module, "ChannelBlock").def("retune", &ChannelBlock::retune, unlocked);
     module.def("make_radio_monitor", make_radio_monitor);
+    module.def("make_level_meter", make_level_meter);
     module.def("make_link_monitor", make_link_monitor);
     module.attr("MONITOR_POINTS") = kMonitorPoints;
     module.attr("MONITOR_FRAMES_PER_POINT") = kMonitorFramesPerPoint;
@@ -112,6 +127,12 @@ void bind_blocks(py::module_& module)
 
     module.def("grant_message", grant_message, py::arg("resources"), py::arg("grant"),
                py::arg("time") = py::none());
+    module.def("silence_message", silence_message);
+    // A gr-uhd block's own nitems_read() takes hundreds of microseconds to find its base class.
+    module.def("samples_read_by", [](const block_sptr& sink) {
+        return py::cpp_function([sink] { return sink->nitems_read(0); });
+    });
+    module.def("ask_for_priority", ask_for_priority);
     module.def("detection_of", from_message<Detection>);
     module.def("to_pdu", to_pdu);
     module.def("from_pdu", from_pdu);

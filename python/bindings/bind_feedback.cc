@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "feedback/message.h"
+#include "ofdm/frames.h"
 
 namespace gr::mimo_harq {
 namespace {
@@ -56,11 +57,11 @@ Report to_report(const py::handle& source)
 }
 
 py::bytes pack(uint8_t kind, uint8_t user, uint32_t session, uint32_t serial,
-               const py::object& report, std::vector<uint32_t> settings)
+               const py::object& report, std::vector<uint32_t> settings, uint8_t backlog)
 {
-    return to_bytes(
-        pack_feedback({static_cast<FeedbackKind>(kind), user, session, serial,
-                       report.is_none() ? Report{} : to_report(report), std::move(settings)}));
+    return to_bytes(pack_feedback({static_cast<FeedbackKind>(kind), user, session, serial,
+                                   report.is_none() ? Report{} : to_report(report),
+                                   std::move(settings), backlog}));
 }
 
 /// The fields of the Python message. `report_type` takes those of a report, in their order.
@@ -78,7 +79,7 @@ py::tuple unpack(const py::bytes& data, const py::handle& report_type)
             by_process(own.information), to_tuple(own.late_acks));
     }
     return py::make_tuple(static_cast<int>(message.kind), message.user, message.session,
-                          message.serial, report, to_tuple(message.settings));
+                          message.serial, report, to_tuple(message.settings), message.backlog);
 }
 
 } // namespace
@@ -87,6 +88,7 @@ void bind_feedback(py::module_& module)
 {
     module.def("pack_feedback", pack);
     module.def("unpack_feedback", unpack);
+    module.attr("SHEDDING") = kShedding;
     module.def("cqi_of", cqi_of);
     module.def("sinr_db_of", sinr_db_of);
 }

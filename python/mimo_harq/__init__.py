@@ -2,12 +2,12 @@
 """A real-time MIMO-OFDM link with hybrid ARQ. What is listed here, and `phy`, is the public API."""
 
 from . import phy
-from .blocks import virtual_usrp as _virtual_usrp
 from .blocks.dashboard import dashboard
 from .blocks.ends import receiver, transmitter
 from .blocks.feedback import feedback_sink, feedback_source
 from .blocks.harq_receiver import harq_receiver
 from .blocks.harq_transmitter import harq_transmitter
+from .blocks.radio_ends import radio_sink, radio_source
 from .blocks.signal_path import (
     channel_model,
     demodulator,
@@ -20,6 +20,8 @@ from .blocks.signal_path import (
 )
 from .config.channel import ChannelConfig
 from .config.link import LinkConfig
+from .config.radio import RadioConfig
+from .radio import virtual as _virtual
 from .records import Allocation, Code, Grant, Reception, Report, Request, TransportBlock
 from .schemes.adaptation import Choice, LinkAdaptation
 from .schemes.base import Scheme
@@ -31,7 +33,7 @@ from .simulation.results import SimulationResult
 from .simulation.sweep import simulate
 from .version import __version__
 
-_virtual_usrp.register()
+_virtual.register()
 
 __all__ = [
     "Allocation",
@@ -44,6 +46,7 @@ __all__ = [
     "LinkAdaptation",
     "LinkConfig",
     "Mcs",
+    "RadioConfig",
     "Reception",
     "Report",
     "Request",
@@ -66,6 +69,8 @@ __all__ = [
     "modulator",
     "phy",
     "radio_monitor",
+    "radio_sink",
+    "radio_source",
     "receiver",
     "sample_sink",
     "sample_source",

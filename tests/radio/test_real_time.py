@@ -10,9 +10,10 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, mimo_harq
 from gnuradio.mimo_harq import ChannelConfig, LinkConfig, _core
+from gnuradio.mimo_harq.blocks.bursts import OpenBurst
 from gnuradio.mimo_harq.blocks.message_block import MessageBlock
 from gnuradio.mimo_harq.delivery.sources import IteratorSource, generated_pdus
-from gnuradio.mimo_harq.flowgraphs.supervision import running
+from gnuradio.mimo_harq.flowgraphs.supervision import running, wait_until
 from gnuradio.mimo_harq.link.real_time import RealTimeTransmitter
 from gnuradio.mimo_harq.link.receiver import LinkReceiver
 from gnuradio.mimo_harq.simulation.air import SubcarrierAir
@@ -88,12 +89,12 @@ def detect(link, source, real_time=False):
 def test_a_receiver_that_is_behind_sheds_the_oldest_frames_and_says_so(capfd):
     link, rng = LinkConfig(antennas="1x1"), np.random.default_rng(0)
     source = blocks.vector_source_c(
-        transmit(link, [full_grant(link, rng, n) for n in range(40)])[0]
+        transmit(link, [full_grant(link, rng, n) for n in range(60)])[0]
     )
     source.set_min_output_buffer(0, 1 << 20)
     demodulator, collector = detect(link, source, real_time=True)
-    assert collector.detections == [(39, [True])]
-    assert demodulator.counters()["shed_frames"] >= 39
+    assert collector.detections == [(59, [True])]
+    assert demodulator.counters()["shed_frames"] >= 59
     assert "sheds frames" in "".join(capfd.readouterr())
 
 
@@ -153,3 +154,30 @@ def test_bursts_are_whole_tagged_on_the_first_antenna_and_on_the_grid_of_samples
         assert abs(ticks - round(ticks)) < 1e-6
         assert (seconds * 7_680_000 + round(ticks)) % link.frame_samples == 0
         assert not any(sinks[0].samples[offset : offset + 132])
+
+
+def test_one_burst_stays_open_across_frames_and_begins_and_ends_in_zeros():
+    link, rng = LinkConfig(antennas="1x1", cyclic_prefix=128), np.random.default_rng(0)
+    grants = [full_grant(link, rng, frame) for frame in range(4)]
+    graph, kept = gr.top_block(), blocks.vector_sink_c()
+    coder, modulator = mimo_harq.encoder(link), mimo_harq.modulator(link)
+    graph.msg_connect(coder, "frames", modulator, "frames")
+    graph.connect(modulator, kept)
+    burst = OpenBurst(link, lambda message: coder._post(pmt.intern("grants"), message), lambda: 0)
+    lead_in, frames = 4608, 3 * link.frame_samples
+    first = lead_in + frames + 128
+    with running(graph):
+        for slot, grant in enumerate(grants[:3], 1000):
+            burst.send(slot, grant)
+        burst.send(1003 + burst.close(), grants[3])
+        assert wait_until(lambda: kept.nitems_read(0) > first + lead_in, 60)
+    samples = np.array(kept.data())
+    np.testing.assert_allclose(samples[lead_in:][:frames], transmit(link, grants[:3])[0], atol=1e-6)
+    assert not samples[:lead_in].any()
+    assert not samples[lead_in + frames : first + lead_in].any()
+    edges = [(tag.offset, str(tag.key)) for tag in kept.tags() if str(tag.key) != "tx_time"]
+    assert edges == [(0, "tx_sob"), (first - 1, "tx_eob"), (first, "tx_sob")]
+    times = [pmt.to_python(tag.value) for tag in kept.tags() if str(tag.key) == "tx_time"]
+    start, next_start = (round(sum(time) * link.rate) for time in times)
+    assert start + lead_in == 1000 * link.frame_samples
+    assert next_start > start + first

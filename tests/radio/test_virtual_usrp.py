@@ -7,13 +7,14 @@ import os
 
 import pytest
 import sigmf
-from support.command import error_line, finish, random_file, run_json, started
+from support.command import ROOT, error_line, finish, random_file, run_json, started
 from support.grc import compile_example
 from support.radio import ISOLATED, device, isolated, needs_namespaces
 
 pytestmark = needs_namespaces
 
 RADIO = "--freq 2.45G --rate 3.84M --timeout 60 --json"
+MODELS = ["b210", "x310", "n310"]
 IMPAIRED = "--channel eva --doppler 30 --snr 18 --cfo 23k --sfo 10"
 
 
@@ -26,6 +27,26 @@ def loopback(folder, options, size=300_000, **arguments):
         result = json.loads(finish(process))
     assert (folder / "out").read_bytes() == sent.read_bytes()
     return result
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("options", ["", "--cyclic-prefix 128", "--lo-offset 5M", "--rate 5M"])
+def test_a_file_crosses_each_model(tmp_path, model, options):
+    result = loopback(tmp_path, f"--rate 7.68M {options}", model=model)
+    assert result["missed_frames"] < result["frames"] / 4
+
+
+def test_the_automatic_gain_finds_a_faint_signal(tmp_path):
+    counters = loopback(tmp_path, "--rx-gain auto", model="b210", level=-65)["radio"]
+    assert counters["rx_gain_db"] == pytest.approx(63, abs=8)
+
+
+def test_a_host_that_is_offered_too_much_rests_slots_and_the_file_is_whole(tmp_path):
+    # This detector needs many times a frame's duration on any host.
+    options = "--antennas 4x4 --rate 1.92M --detector sphere"
+    result = loopback(tmp_path, options, 200_000, model="n310", speed=1)
+    assert result["radio"]["rested_slots"] > 0
+    assert "lower --rate" in result["advice"]
 
 
 @pytest.mark.parametrize("antennas", ["2x2", "4x4"])
@@ -58,8 +79,9 @@ def test_wide_subcarriers_carry_more_under_heavy_phase_noise(tmp_path):
     assert wide["spectral_efficiency"] > narrow["spectral_efficiency"]
 
 
-def test_two_processes_and_the_recording_decodes_to_the_same_bytes(tmp_path):
-    sent, air = random_file(tmp_path, 200_000), device(overflow_every=0.05)
+@pytest.mark.parametrize("model", MODELS)
+def test_two_processes_and_the_recording_decodes_to_the_same_bytes(tmp_path, model):
+    sent, air = random_file(tmp_path, 200_000), device(model=model, overflow_every=0.1)
     common = (
         RADIO,
         "--device",
@@ -114,20 +136,22 @@ def test_no_radio_is_sought_unless_one_is_named():
     assert "--device" in error_line("tx --frames 10 --freq 1G")
 
 
-@pytest.mark.parametrize(
-    "names", [["usrp_loopback"], ["usrp_receiver", "usrp_transmitter"]], ids="+".join
-)
-def test_usrp_examples(tmp_path, names):
+@pytest.mark.parametrize("names", ["usrp_loopback", "usrp_receiver usrp_transmitter"])
+@pytest.mark.parametrize("model", [*MODELS, "released"])
+def test_usrp_examples(tmp_path, names, model):
+    examples = ROOT / ("tests/compatibility/1/examples" if model == "released" else "examples")
     sent, out = random_file(tmp_path, 100_000), tmp_path / "out"
     os.mkfifo(out)
     changes = {
-        "device": {"value": device()},
+        "device": {"value": device(model=model) if model in MODELS else device()},
         "input_file": {"value": str(sent)},
         "output_file": {"value": str(out)},
         "feedback_address": {"value": f"ipc://{tmp_path}/feedback"},
         "sink": {"unbuffered": "True"},
     }
-    commands = [ISOLATED + compile_example(name, tmp_path, **changes) for name in names]
+    commands = [
+        ISOLATED + compile_example(name, tmp_path, examples, **changes) for name in names.split()
+    ]
     with contextlib.ExitStack() as stack:
         for command in commands:
             stack.enter_context(started([*command, "--freq", "2.45G"]))
@@ -138,7 +162,8 @@ def test_usrp_examples(tmp_path, names):
 def test_an_example_sends_nothing_without_a_frequency(tmp_path):
     command = compile_example("usrp_transmitter", tmp_path, device={"value": device()})
     with started(ISOLATED + command) as process:
-        assert "Name a frequency" in finish(process, status=1)
+        [line] = finish(process, status=1).splitlines()
+    assert "needs --freq" in line
 
 
 @pytest.mark.parametrize("antennas", ["2x2", "4x4"])

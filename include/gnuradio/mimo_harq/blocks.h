@@ -26,12 +26,17 @@ public:
     virtual Counters counters() const = 0;
 };
 
-/// Message port "frames" to one complex stream per transmit antenna. A frame that has a time goes
-/// out as a burst, tagged with "tx_time" and "packet_len" for a USRP sink.
+/// Message port "frames" to one complex stream per transmit antenna. On a radio's clock it tags
+/// bursts for a USRP sink: with "tx_sob", "tx_time" and "tx_eob" around any number of frames, or
+/// with "tx_time" and "packet_len" on each frame.
 MIMO_HARQ_API std::shared_ptr<CountingBlock> make_modulator(const FrameFormat& format);
 
 /// Counts the late bursts and underflows in a USRP sink's "async_msgs".
 MIMO_HARQ_API std::shared_ptr<CountingBlock> make_radio_monitor();
+
+/// One complex stream per antenna to message port "level": about every `interval` samples, a pair
+/// of the stream's position and the highest short-term power on any antenna, without DC.
+MIMO_HARQ_API block_sptr make_level_meter(int antennas, int interval);
 
 class MIMO_HARQ_API ChannelBlock : public block {
 public:

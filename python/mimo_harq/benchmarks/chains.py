@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..blocks.virtual_usrp import DEVICE_TYPE
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
@@ -16,6 +15,7 @@ from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
+from ..radio.virtual import DEVICE_TYPE
 from ..recordings.outputs import Output
 from ..simulation.runs import Method, Point, measure_run
 from .measure import Measurement, describe

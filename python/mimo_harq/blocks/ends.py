@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each end of the link in one block."""
 
+from typing import Any
+
 from gnuradio import gr
 
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from ..link.lead import LONGEST_LEAD_S
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
 from .harq_transmitter import Clock, harq_transmitter
@@ -14,10 +17,15 @@ from .wiring import Composite, antenna_ports, byte_ports, connect_ports
 
 
 def wire_transmitter(
-    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_source
+    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_source, timed: bool
 ) -> gr.block:
     """Connect the blocks around a HARQ transmitter, and return the modulator."""
     coder, samples = encoder(config), modulator(config)
+    if timed:
+        # What the radio has no room for waits here, ready, through the longest lead.
+        lead_s = max(config.lead / 1e3, LONGEST_LEAD_S) + 4 * config.frame_duration_s
+        for port in range(config.tx_antennas):
+            samples.set_min_output_buffer(port, 1 << round(lead_s * config.rate).bit_length())
     graph.msg_connect(feedback, "feedback", harq, "feedback")
     graph.msg_connect(harq, "done", feedback, "done")
     graph.msg_connect(harq, "grants", coder, "grants")
@@ -43,7 +51,10 @@ def wire_receiver(
 
 
 class transmitter(Composite):
-    """Payload in, one complex stream per antenna out. It binds `feedback_address`."""
+    """Payload in, one complex stream per antenna out. It binds `feedback_address`.
+
+    `clock` and `radio` are as for a harq_transmitter.
+    """
 
     def __init__(
         self,
@@ -52,13 +63,16 @@ class transmitter(Composite):
         feedback_address: str = FEEDBACK_ADDRESS,
         clock: Clock | None = None,
         key_file: str = "",
+        radio: Any = None,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         ports = byte_ports(streaming * config.users), antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
-        self.harq = harq_transmitter(config, payload, clock)
+        self.harq = harq_transmitter(config, payload, clock, radio)
         self.feedback = feedback_source(feedback_address, key_file=key_file)
-        self.modulator = wire_transmitter(self, config, self.harq, self.feedback)
+        self.modulator = wire_transmitter(
+            self, config, self.harq, self.feedback, bool(clock or radio)
+        )
         self.set_config = self.harq.set_config
         connect_ports(self, config.tx_antennas, self.modulator, self)
         if streaming:

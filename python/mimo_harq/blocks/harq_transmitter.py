@@ -3,14 +3,17 @@
 
 import secrets
 from collections.abc import Callable, Sequence
+from typing import Any
 
+from .. import _core
 from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue, PduSource
 from ..link.real_time import RealTimeTransmitter
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
-from .paced_control import PacedControl
+from .paced_control import PacedControl, RadioTiming
 from .payload_ports import PduIntake, StreamIntake, payload_kind
+from .radio_ends import radio_sink
 from .transmit_control import REPORT_TIMEOUT_S, LockStepControl, TransmitControl
 from .wiring import Composite, byte_ports
 
@@ -21,18 +24,35 @@ def new_epoch() -> int:
     return secrets.randbits(16)
 
 
+def radio_timing(clock: Clock | None, radio: Any) -> Callable[[], RadioTiming] | None:
+    """From the arguments of a harq_transmitter."""
+
+    def timing() -> RadioTiming:
+        if clock:
+            return RadioTiming(clock)
+        sink = radio() if callable(radio) else radio
+        if isinstance(sink, radio_sink):
+            side = sink._side
+            return RadioTiming(side.now_s, _core.samples_read_by(side.block), sink.counters)
+        return RadioTiming(lambda: sink.get_time_now().get_real_secs())
+
+    if clock and radio:
+        raise ValueError("give the transmitter either a clock or a radio")
+    return timing if clock or radio else None
+
+
 def transmit_control(
     config: LinkConfig,
     sources: Sequence[PduSource],
     epoch: int,
     frame_limit: int | None = None,
     timeout_s: float | None = REPORT_TIMEOUT_S,
-    clock: Clock | None = None,
+    timing: Callable[[], RadioTiming] | None = None,
 ) -> TransmitControl:
     control: TransmitControl
-    if clock:
+    if timing:
         control = PacedControl(
-            config, RealTimeTransmitter(config, sources, epoch, frame_limit), clock
+            config, RealTimeTransmitter(config, sources, epoch, frame_limit), timing
         )
     else:
         control = LockStepControl(
@@ -50,17 +70,24 @@ class harq_transmitter(Composite):
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream per user. When
     its sources end and all is confirmed, it finishes, and so does whatever "done" is connected to.
 
-    With a `clock`, which returns a radio's time in seconds, frames are timed bursts in real time.
-    Without one the link runs in lock-step.
+    With a `radio`, which is a radio_sink or a function that returns one, it runs in real time, in
+    one open burst. With a stock USRP sink there, or a `clock` that returns a radio's time in
+    seconds, each frame is a burst with a "packet_len" tag. With neither, it runs in lock-step.
     """
 
     def __init__(
-        self, config: LinkConfig, payload: str = "pdu", clock: Clock | None = None
+        self,
+        config: LinkConfig,
+        payload: str = "pdu",
+        clock: Clock | None = None,
+        radio: Any = None,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
         queues = [PduQueue() for _ in range(config.users)]
-        self._control = transmit_control(config, queues, new_epoch(), clock=clock)
+        self._control = transmit_control(
+            config, queues, new_epoch(), timing=radio_timing(clock, radio)
+        )
         self._pdu_intake = PduIntake(queues)
         self._stream_intakes = list(map(StreamIntake, queues)) if streaming else []
         for user, intake in enumerate(self._stream_intakes):
@@ -77,6 +104,10 @@ class harq_transmitter(Composite):
     def set_config(self, config: LinkConfig) -> None:
         """Change the scheme or its settings while the link runs."""
         self._control.link.set_config(config)
+
+    def counters(self) -> dict[str, float]:
+        """On a radio: late and skipped slots, the lead, and the radio_sink's own counters."""
+        return self._control.counters()
 
     @property
     def statistics(self) -> LinkStatistics:

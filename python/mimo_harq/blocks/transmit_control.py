@@ -27,6 +27,9 @@ class TransmitControl(MessageBlock):
         self.add_output("done")
         self.add_input("feedback", self._on_feedback)
 
+    def counters(self) -> dict[str, float]:
+        return {}
+
     def wake(self) -> None:
         """Any thread may say that a source has more."""
 

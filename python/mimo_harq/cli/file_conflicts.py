@@ -9,7 +9,17 @@ from ..recordings.outputs import is_standard_output
 from ..recordings.sigmf_files import sigmf_paths
 
 _READ = ("input", "config", "key_file", "replay", "channel", "beta_file", "scheme")
-_WRITTEN = ("output", "log", "save_channel", "record", "jsonl", "csv", "plot", "checkpoint")
+_WRITTEN = (
+    "output",
+    "log",
+    "save_channel",
+    "record",
+    "jsonl",
+    "csv",
+    "plot",
+    "checkpoint",
+    "report",
+)
 _SUFFIXES = {"channel": ".npz", "scheme": ".py"}
 """Without which these are names, and not files."""
 

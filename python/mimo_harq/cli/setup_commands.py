@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """doctor, grc and keygen."""
 
+import json
 import os
 import shutil
 import sys
@@ -14,14 +15,29 @@ from gnuradio import gr
 
 from .. import _core
 from ..benchmarks.chains import sustained_rate
-from ..blocks.virtual_usrp import MODULE_FOLDER
+from ..config.link import WAVEFORM_SETTINGS
+from ..config.radio import RadioConfig
 from ..feedback.keys import write_new_key
-from ..flowgraphs.usrp import import_uhd
-from .options import json_option
+from ..radio.usrp import find_usrps
+from ..radio.virtual import MODULE_FOLDER
+from ..self_test.findings import Finding
+from ..self_test.report import SelfTest, report
+from .options import (
+    CHANNEL_SETTINGS,
+    FEEDBACK_FAULTS,
+    RADIO_SETTINGS,
+    build,
+    configure,
+    json_option,
+    setting_options,
+    setting_values,
+)
 
 _BLOCKS = "share/gnuradio/grc/blocks"
 _SLOW_TARGETS = ("SCALAR", "EMU128")
-Finding = tuple[str, str, str | None]
+_REPORT = "mimo-harq-doctor.json"
+_CABLE = {"channel": "awgn", "snr": 30}
+"""What a virtual radio plays in the self-test, unless it is told otherwise."""
 
 
 def _block_folder() -> Path | None:
@@ -48,7 +64,7 @@ def _grc_finding() -> Finding:
     )
 
 
-def _findings(radios: bool) -> Iterator[Finding]:
+def _installation_findings() -> Iterator[Finding]:
     yield _grc_finding()
     target, best = _core.simd_target(), _core.simd_targets()[0]
     fix = "unset MIMO_HARQ_SIMD" if target != best else None
@@ -63,36 +79,74 @@ def _findings(radios: bool) -> Iterator[Finding]:
         str(MODULE_FOLDER) if built else "not built",
         None if built else "install libuhd-dev, and build again",
     )
+
+
+def _rate_finding() -> Finding:
     rate = sustained_rate()
     found = (
         f"{rate / 1e6:g} MS/s on 2x2, both ends and the channel together"
         if rate
         else "below 1.92 MS/s"
     )
-    yield (
+    return (
         "Sustained rate",
         found,
         None if rate else "stop other programs, or run the ends on two hosts",
     )
-    if radios:
-        devices = [device.to_string() for device in import_uhd().find_devices()]
-        yield (
-            "Radios",
-            "; ".join(devices) or "none",
-            None if devices else "check power, cables and uhd_images_downloader",
-        )
+
+
+def _radios_finding(device: str) -> Finding:
+    devices = find_usrps(device)
+    fix = None if devices else "check power, cables and uhd_images_downloader"
+    return "Radios", "; ".join(devices) or "none", fix
+
+
+def _self_test(values: dict[str, Any]) -> SelfTest | None:
+    radio = build(RadioConfig, values)
+    if not (radio.device and radio.freq):
+        return None
+    link, channel = configure(_CABLE | values | {"scheme": "auto", "users": 1})
+    return SelfTest(link, radio, channel, "rate" in values)
 
 
 @click.command()
 @click.option(
     "--radios", is_flag=True, help="Also look for USRPs, which broadcasts on the network."
 )
+@click.option(
+    "--report",
+    type=Path,
+    metavar="FILE",
+    help=f"Where the report goes; with --device, {_REPORT} by default.",
+)
 @json_option
-def doctor(radios: bool, as_json: bool) -> int:
-    """Check this installation, and name the fix for each fault."""
+@setting_options(
+    [*RADIO_SETTINGS, "antennas", "rate", *WAVEFORM_SETTINGS]
+    + [name for name in CHANNEL_SETTINGS if name not in FEEDBACK_FAULTS]
+)
+def doctor(**options: Any) -> int:
+    """Check this installation, and name the fix for each fault.
+
+    With --device and --freq, also test a radio that is cabled to itself through attenuators.
+    That transmits. The channel's settings are for a virtual radio.
+    """
+    values = setting_values(options)
+    test = _self_test(values)
+    if not test and (options["freq"] or options["device"]) and not options["radios"]:
+        raise click.UsageError("the self-test needs both --device and --freq, since it transmits")
+    found = list(_installation_findings())
+    if options["radios"]:
+        found.append(_radios_finding(values.get("device", "")))
+    if test:
+        test.run()
+    found += test.findings if test else [_rate_finding()]
     checks: Any = import_module("_mimo_harq_start.checks")
-    results = checks.import_checks() + [checks.Check(*finding) for finding in _findings(radios)]
-    checks.print_checks(results, as_json)
+    results = checks.import_checks() + [checks.Check(*finding) for finding in found]
+    checks.print_checks(results, options["as_json"])
+    if path := options["report"] or (test and Path(_REPORT)):
+        listed = [result._asdict() for result in results]
+        path.write_text(json.dumps(report(test) | {"checks": listed}, indent=2) + "\n")
+        print(f"The report is in {path}", file=sys.stderr)
     return int(any(result.fix for result in results))
 
 

@@ -16,6 +16,7 @@ MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 _FFT_SIZES = (128, 256, 512, 1024, 1536, 2048)
 _LTE_SPACING_HZ = 15e3
 _LEAST_TARGET_ERROR, _USUAL_TARGET_ERROR = 0.001, 0.1
+_SHORTEST_LEAD_MS = 0.5
 _FIXED_WHILE_RUNNING = (
     "antennas",
     "rate",
@@ -82,7 +83,9 @@ class LinkConfig:
         0, Integer(0, 64), "Of each HARQ entity; 0 follows the feedback delay."
     )
     lead: float = setting(
-        4.0, Number(0.5, 200), "On a radio, how long before its time a frame is planned, in ms."
+        0.0,
+        Number(0, 200),
+        "On a radio, how long before its time a frame is planned, in ms; 0 follows the host.",
     )
     users: int = setting(1, Integer(1, 16), "Receivers, each with its own data and feedback.")
     user_scheduling: str = setting(
@@ -215,6 +218,8 @@ class LinkConfig:
         parse_fields(self)
         if 0 < self.target_error < _LEAST_TARGET_ERROR:
             raise ValueError(f"target_error: it must be 0, or at least {_LEAST_TARGET_ERROR}")
+        if 0 < self.lead < _SHORTEST_LEAD_MS:
+            raise ValueError(f"lead: it must be 0, or at least {_SHORTEST_LEAD_MS}")
         if self.layers > self.tx_antennas:
             raise ValueError(f"layers: {self.antennas} has too few antennas for {self.layers}")
         if self.rx_selection > self.rx_antennas:
@@ -252,6 +257,11 @@ class LinkConfig:
     @property
     def frame_duration_s(self) -> float:
         return self.frame_samples / self.rate
+
+    @property
+    def _occupied_bandwidth_hz(self) -> float:
+        frame = self._frame_format()
+        return frame.subcarriers * self.rate / frame.fft_size
 
     def data_elements(self, layers: int) -> int:
         """Resource elements left for data on each layer, in a frame of that many layers."""

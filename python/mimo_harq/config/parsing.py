@@ -38,6 +38,12 @@ class Number:
 
 
 @dataclass(frozen=True)
+class NumberOrAuto(Number):
+    def __call__(self, value: Any) -> Any:
+        return "auto" if str(value).strip().lower() == "auto" else super().__call__(value)
+
+
+@dataclass(frozen=True)
 class Integer:
     lowest: int
     highest: int

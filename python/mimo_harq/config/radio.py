@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The settings of a USRP."""
+"""The settings of a radio."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from .parsing import Number
+from .parsing import Number, NumberOrAuto
 from .settings import parse_fields, setting
+
+_AS_GAIN = -100.0
 
 
 def _text(value: Any) -> str:
@@ -22,7 +24,11 @@ class RadioConfig:
         0.0, Number(0, 1e11), "The carrier in Hz. Nothing is sent until it is named."
     )
     gain: float = setting(0.0, Number(-100, 200), "In dB.")
-    rx_gain: float = setting(-100.0, Number(-100, 200), "In dB, for the receiver; -100 takes gain.")
+    rx_gain: float | str = setting(
+        _AS_GAIN,
+        NumberOrAuto(-100, 200),
+        "In dB, for the receiver; auto follows the level, and -100 takes gain.",
+    )
     tx_port: str = setting("", _text, "The transmit antenna port, such as TX/RX.")
     rx_port: str = setting("", _text, "The receive antenna port, such as RX2.")
     subdev: str = setting("", _text, "The subdevice specification, such as 'A:A A:B'.")
@@ -32,3 +38,14 @@ class RadioConfig:
 
     def __post_init__(self) -> None:
         parse_fields(self)
+
+    @property
+    def receiving_device(self) -> str:
+        return self.rx_device or self.device
+
+    @property
+    def fixed_rx_gain(self) -> float | None:
+        """None if it follows the level."""
+        if isinstance(self.rx_gain, str):
+            return None
+        return self.gain if self.rx_gain == _AS_GAIN else self.rx_gain

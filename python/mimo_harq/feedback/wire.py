@@ -9,6 +9,7 @@ from ..records import Report
 
 MAX_MESSAGE_BYTES = 1 << 16
 FRAME_MODULUS = 1 << 16
+SHEDDING = _core.SHEDDING
 
 
 class Kind(IntEnum):
@@ -28,6 +29,8 @@ class Feedback(NamedTuple):
     report: Report | None = None
     settings: tuple[int, ...] = ()
     """Now and then: those of the receiver that both ends must share."""
+    backlog: int = 0
+    """Frames that wait at a receiver in real time; SHEDDING if it has had to drop some."""
 
 
 def pack(message: Feedback) -> bytes:

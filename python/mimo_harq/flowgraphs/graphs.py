@@ -7,7 +7,6 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _core
 from ..blocks.ends import wire_receiver, wire_transmitter
 from ..blocks.feedback import feedback_sink, feedback_source
 from ..blocks.harq_receiver import ReceiveControl
@@ -37,7 +36,7 @@ class LinkGraph(gr.top_block):
         self._receiving: list[Any] = []
         self._other_cores: list[int] = []
 
-    def counters(self) -> dict[str, int]:
+    def counters(self) -> dict[str, float]:
         return {name: count for block in self._counting for name, count in block.counters().items()}
 
     def keep(self, block: gr.basic_block) -> None:
@@ -53,9 +52,9 @@ class LinkGraph(gr.top_block):
         """The block that gives the samples, and the feedback address in use."""
         control.log_failure = False
         feedback = feedback_source(feedback_address, True, faults, self._key_file)
-        samples = wire_transmitter(self, self._link, control, feedback)
+        samples = wire_transmitter(self, self._link, control, feedback, self._real_time)
         self._kept += control, feedback
-        self._counting.append(samples)
+        self._counting += samples, control
         return samples, feedback.endpoint()
 
     def add_receiver(
@@ -78,7 +77,7 @@ class LinkGraph(gr.top_block):
         )
         connect_ports(self, self._link.rx_antennas, samples, demodulator)
         self._kept += control, feedback, samples
-        self._counting.append(demodulator)
+        self._counting += [demodulator, samples] if self._real_time else []
         self._receiving += samples, demodulator, detector
         self.gaps = demodulator.gaps
         return control
@@ -113,11 +112,9 @@ class LinkGraph(gr.top_block):
         self._sample_sinks += sinks
         return [sink.endpoint() for sink in sinks]
 
-    def radiate(self, samples: gr.block, usrp_sink: gr.block) -> None:
-        monitor = _core.make_radio_monitor()
-        connect_ports(self, self._link.tx_antennas, samples, usrp_sink)
-        self.msg_connect(usrp_sink, "async_msgs", monitor, "async_msgs")
-        self._counting.append(monitor)
+    def radiate(self, samples: gr.block, sink: gr.hier_block2) -> None:
+        connect_ports(self, self._link.tx_antennas, samples, sink)
+        self._kept.append(sink)
 
     def relay(
         self, channel: ChannelConfig, input_address: str, output_address: str

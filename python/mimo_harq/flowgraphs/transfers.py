@@ -12,8 +12,9 @@ from typing import Any
 
 from .._core import DeliveryReceiver
 from ..blocks.harq_receiver import ReceiveControl
-from ..blocks.harq_transmitter import new_epoch, transmit_control
+from ..blocks.harq_transmitter import new_epoch, radio_timing, transmit_control
 from ..blocks.paced_control import PacedControl
+from ..blocks.radio_ends import radio_sink, radio_source
 from ..blocks.signal_path import sample_source
 from ..blocks.transmit_control import REPORT_TIMEOUT_S, TransmitControl
 from ..blocks.wiring import connect_ports
@@ -25,13 +26,13 @@ from ..errors import TransferError
 from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult
 from ..link.transmitter import LinkTransmitter, seeded_epoch
+from ..radio.virtual import plays_channel_as_set
 from ..recordings.outputs import Output
 from ..recordings.sigmf_files import Recording, metadata
 from .graphs import LinkGraph
 from .recorder import Recorder, recording
 from .replay import Replay
 from .supervision import raise_failure, running, wait_until
-from .usrp import Usrps
 from .watching import Watcher
 
 _DRAIN_S = 1.0
@@ -56,16 +57,16 @@ class Transfer:
     def loopback(
         self, sources: Sequence[PduSource], outputs: Sequence[Output], frames: int | None
     ) -> RunResult:
-        graph, usrps = self._new_graph("loopback")
+        graph = self._new_graph("loopback")
         # Nothing between the two ends can get lost, so a timeout could only disturb the seed.
-        epoch = new_epoch() if usrps else seeded_epoch(self.channel.seed)
+        epoch = new_epoch() if self._on_radio else seeded_epoch(self.channel.seed)
         control, samples, feedback = self._add_sender(
-            graph, usrps, sources, frames, epoch, _private_address(), None
+            graph, sources, frames, epoch, _private_address(), None
         )
-        heard, antennas, receivers = usrps and usrps.source(), self.link.rx_antennas, []
+        heard, antennas, receivers = self._radio_source(), self.link.rx_antennas, []
         for user, output in enumerate(outputs):
             channel = self.channel.independent(user)
-            if not usrps:
+            if not self._on_radio:
                 [address] = graph.send(
                     graph.add_channel(samples, channel), antennas, [_private_address()]
                 )
@@ -73,7 +74,7 @@ class Transfer:
             receivers.append(
                 self._logged(graph.add_receiver(heard, user, output, feedback, channel))
             )
-        if not usrps and len(outputs) == 1:
+        if not self._on_radio and len(outputs) == 1:
             graph.split_cores()
 
         with running(graph):
@@ -81,10 +82,11 @@ class Transfer:
             self.watcher.follow_sender(control, receivers)
             wall_time_s = time.perf_counter() - started
         raise_failure(*receivers)
-        known = usrps.known_channel() if usrps else self.channel
+        as_set = plays_channel_as_set(self.radio.receiving_device, self.radio.gain)
+        known = self.channel if as_set or not self._on_radio else None
         result = RunResult(self.link, known, control.link.statistics, [], wall_time_s)
         result.measured_snr_db = receivers[0].link.snr_db
-        result.radio = _radio_counters(graph, control) if usrps else None
+        result.radio = _radio_counters(graph, control) if self._on_radio else None
         for sender, receiver, output in zip(control.link.users, receivers, outputs, strict=True):
             result.users.append(
                 _received(receiver.link.delivery, output if frames is None else None)
@@ -99,11 +101,11 @@ class Transfer:
         samples_addresses: Sequence[str],
         feedback_address: str,
     ) -> RunResult:
-        graph, usrps = self._new_graph("transmitter")
+        graph = self._new_graph("transmitter")
         control, samples, _ = self._add_sender(
-            graph, usrps, sources, frames, new_epoch(), feedback_address, self.channel
+            graph, sources, frames, new_epoch(), feedback_address, self.channel
         )
-        if not usrps:
+        if not self._on_radio:
             graph.send(samples, self.link.tx_antennas, samples_addresses)
         with running(graph):
             self.watcher.follow_sender(control, [])
@@ -116,7 +118,7 @@ class Transfer:
             )
             for user in control.link.users
         ]
-        radio = _radio_counters(graph, control) if usrps else None
+        radio = _radio_counters(graph, control) if self._on_radio else None
         return RunResult(self.link, None, control.link.statistics, users, radio=radio)
 
     def receive(
@@ -129,12 +131,12 @@ class Transfer:
         whole: bool = True,
     ) -> RunResult:
         """With `whole`, an output must get one whole stream."""
-        graph, usrps = self._new_graph("receiver")
+        graph = self._new_graph("receiver")
         sink, antennas = output or Output(), self.link.rx_antennas
         if isinstance(samples, Recording):
             source, feedback = Replay(samples, antennas), None
         else:
-            source = usrps.source() if usrps else sample_source(antennas, samples)
+            source = self._radio_source() or sample_source(antennas, samples)
             feedback = feedback_address
         control = self._logged(graph.add_receiver(source, user, sink, feedback, self.channel))
         # A restarted transmitter's bytes must stay out of the file.
@@ -151,19 +153,24 @@ class Transfer:
         users = [_received(delivery, sink if whole or delivery.ended else None)]
         if recorder and recorder.failure:
             users[0].failure = "; ".join(filter(None, (users[0].failure, recorder.failure)))
-        radio = _radio_counters(graph, None) if usrps else None
+        radio = _radio_counters(graph, None) if self._on_radio else None
         return RunResult(
             self.link, None, link.statistics, users, measured_snr_db=link.snr_db, radio=radio
         )
 
-    def _new_graph(self, name: str) -> tuple[LinkGraph, Usrps | None]:
-        usrps = Usrps(self.link, self.channel, self.radio) if self.radio.device else None
-        return LinkGraph(name, self.link, bool(usrps), self.key_file), usrps
+    @property
+    def _on_radio(self) -> bool:
+        return bool(self.radio.device)
+
+    def _new_graph(self, name: str) -> LinkGraph:
+        return LinkGraph(name, self.link, self._on_radio, self.key_file)
+
+    def _radio_source(self) -> radio_source | None:
+        return radio_source(self.link, self.radio, self.channel) if self._on_radio else None
 
     def _add_sender(
         self,
         graph: LinkGraph,
-        usrps: Usrps | None,
         sources: Sequence[PduSource],
         frames: int | None,
         epoch: int,
@@ -171,10 +178,11 @@ class Transfer:
         faults: ChannelConfig | None,
     ) -> tuple[TransmitControl, Any, str]:
         """Without `faults` it is part of a loopback. Also gives the samples and the address."""
-        sink: Any = usrps and usrps.sink()
-        clock = (lambda: sink.get_time_now().get_real_secs()) if sink else None
+        sink = radio_sink(self.link, self.radio, self.channel) if self._on_radio else None
         timeout_s = REPORT_TIMEOUT_S if faults else None
-        control = transmit_control(self.link, sources, epoch, frames, timeout_s, clock)
+        control = transmit_control(
+            self.link, sources, epoch, frames, timeout_s, radio_timing(None, sink)
+        )
         for logger in self.loggers:
             logger(control.link)
         samples, feedback = graph.add_transmitter(control, feedback_address, faults)
@@ -202,9 +210,8 @@ class Transfer:
 
 
 def _radio_counters(graph: LinkGraph, control: TransmitControl | None) -> dict[str, float]:
-    counters: dict[str, float] = dict(graph.counters())
+    counters = graph.counters()
     if isinstance(control, PacedControl):
-        counters["skipped_slots"] = control.skipped_slots
         counters["processes"] = max(user.most_processes for user in control.link.users)
         if trips := control.link.round_trips:
             slots = statistics.median(trips.elements())

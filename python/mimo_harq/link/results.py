@@ -6,6 +6,7 @@ from typing import Any
 
 from ..config.channel import ChannelConfig
 from ..config.link import LinkConfig
+from .advice import radio_advice
 from .statistics import LinkStatistics
 
 FORMAT_VERSION = 1
@@ -37,8 +38,18 @@ class RunResult:
         return sum(user.payload_bytes for user in self.users)
 
     @property
+    def slots(self) -> int:
+        """The frames, and the slots of a radio that could have carried one."""
+        empty = sum((self.radio or {}).get(name, 0) for name in ("skipped_slots", "rested_slots"))
+        return self.statistics.frames + int(empty)
+
+    @property
     def air_time_s(self) -> float:
-        return self.statistics.frames * self.link.frame_duration_s
+        return self.slots * self.link.frame_duration_s
+
+    @property
+    def advice(self) -> str | None:
+        return radio_advice(self.radio, self.slots, self.link) if self.radio else None
 
     @property
     def goodput_bps(self) -> float:
@@ -73,6 +84,7 @@ class RunResult:
             "lost_reports": statistics.lost_reports,
             "realtime_factor": self.realtime_factor,
             "radio": self.radio,
+            "advice": self.advice,
             "users": list(map(asdict, self.users)),
             "streams": [
                 {

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The device type mimo_harq_virtual: how UHD finds it, and how it gets its channel."""
+
+import ctypes
+import os
+import sys
+from pathlib import Path
+
+from ..config.channel import ChannelConfig
+from ..config.link import LinkConfig
+from .arguments import parse_arguments
+
+DEVICE_TYPE = "mimo_harq_virtual"
+MODULE_FOLDER = Path(__file__).resolve().parent.parent / "uhd_modules"
+_CHANNEL_SETTINGS = (
+    "channel",
+    "snr",
+    "doppler",
+    "tx_correlation",
+    "rx_correlation",
+    "delay",
+    "cfo",
+    "sfo",
+    "seed",
+)
+_CHANNEL_FAULTS = ("dead_rx", "dead_tx", "rank_one")
+
+
+def register() -> None:
+    """UHD reads its module path once, as it loads. That takes too long to do here for everyone."""
+    known = os.environ.get("UHD_MODULE_PATH", "")
+    if MODULE_FOLDER.is_dir() and str(MODULE_FOLDER) not in known.split(os.pathsep):
+        os.environ["UHD_MODULE_PATH"] = os.pathsep.join(filter(None, (known, str(MODULE_FOLDER))))
+    if "gnuradio.uhd" in sys.modules or "uhd" in sys.modules:
+        for module in MODULE_FOLDER.glob("*.so"):
+            ctypes.CDLL(str(module))
+
+
+def is_virtual(device: str) -> bool:
+    return parse_arguments(device).get("type") == DEVICE_TYPE
+
+
+def with_channel(device: str, link: LinkConfig, channel: ChannelConfig) -> dict[str, str]:
+    """The arguments. The virtual device takes the channel's settings, unless they name them."""
+    if not is_virtual(device):
+        return parse_arguments(device)
+    if channel.is_measured:
+        raise ValueError("the virtual USRP takes a named channel, not a measured one")
+    usual = {name: str(getattr(channel, name)) for name in _CHANNEL_SETTINGS}
+    return usual | {"amplitude": str(link.amplitude)} | parse_arguments(device)
+
+
+def plays_channel_as_set(device: str, gain_db: float) -> bool:
+    """Whether the channel's settings are what the air is like. A model's gain adds to the SNR."""
+    given = parse_arguments(device).keys()
+    altered = given & {*_CHANNEL_SETTINGS, *_CHANNEL_FAULTS} or (gain_db and "model" in given)
+    return is_virtual(device) and not altered
