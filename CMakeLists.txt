@@ -27,7 +27,7 @@ if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT AND NOT SKBUILD)
 endif()
 
 # This also names the Python that GNU Radio was built for, which may not be the first on PATH.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft fec)
 find_package(hwy 1.0 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
@@ -74,6 +74,14 @@ endif()
 if(NOT SKBUILD)
     add_subdirectory(apps)
     install(DIRECTORY include/gnuradio TYPE INCLUDE)
+    include(CMakePackageConfigHelpers)
+    set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-mimo_harq)
+    write_basic_package_version_file(gnuradio-mimo_harqConfigVersion.cmake
+                                     COMPATIBILITY AnyNewerVersion)
+    install(EXPORT gnuradio-mimo_harqTargets NAMESPACE gnuradio:: DESTINATION ${cmake_dir})
+    install(FILES cmake/gnuradio-mimo_harqConfig.cmake
+                  ${PROJECT_BINARY_DIR}/gnuradio-mimo_harqConfigVersion.cmake
+            DESTINATION ${cmake_dir})
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mimo_harq)
     install(FILES MANIFEST.md DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/mimo_harq)
     install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/gr-mimo-harq)

@@ -5,15 +5,17 @@ else()
     add_library(gnuradio-mimo_harq SHARED)
     set_target_properties(gnuradio-mimo_harq PROPERTIES VERSION ${PROJECT_VERSION}
                                                         SOVERSION ${PROJECT_VERSION_MAJOR})
-    install(TARGETS gnuradio-mimo_harq)
+    install(TARGETS gnuradio-mimo_harq EXPORT gnuradio-mimo_harqTargets)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 target_sources(gnuradio-mimo_harq PRIVATE ${sources})
-target_include_directories(gnuradio-mimo_harq PUBLIC ${PROJECT_SOURCE_DIR}/include
-                                                     ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(gnuradio-mimo_harq PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-mimo_harq PUBLIC cxx_std_20)
 target_compile_definitions(gnuradio-mimo_harq PRIVATE MIMO_HARQ_HIGHWAY_MINOR=${hwy_VERSION_MINOR})
 target_compile_options(gnuradio-mimo_harq PRIVATE -fno-semantic-interposition)
 target_link_libraries(gnuradio-mimo_harq
-    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft gnuradio::gnuradio-fec
     PRIVATE hwy::hwy Eigen3::Eigen PkgConfig::ZMQ OpenSSL::Crypto ZLIB::ZLIB)

@@ -7,8 +7,9 @@ if(NOT SKBUILD)
 endif()
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/bind_*.cc)
-pybind11_add_module(_core NO_EXTRAS bindings/module.cc bindings/grant_conversion.cc ${bindings})
-target_link_libraries(_core PRIVATE gnuradio-mimo_harq)
+pybind11_add_module(_core NO_EXTRAS bindings/module.cc bindings/grant_conversion.cc
+                    bindings/python_stages.cc ${bindings})
+target_link_libraries(_core PRIVATE gnuradio-mimo_harq ${CMAKE_DL_LIBS})
 install_in_package(_core .)
 
 pkg_check_modules(ITPP IMPORTED_TARGET itpp)

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/record_block.h"
-#include "link/frame_detector.h"
 #include "support/require.h"
 
 #include <gnuradio/mimo_harq/blocks.h>
+#include <gnuradio/mimo_harq/detection.h>
+#include <gnuradio/mimo_harq/rows.h>
 
+#include <bit>
 #include <chrono>
 
 namespace gr::mimo_harq {
@@ -103,15 +105,17 @@ private:
         }
         std::size_t delivered = 0;
         for (const Outcome& outcome : detection->outcomes) {
-            const std::size_t layer = std::min<std::size_t>(outcome.first_layer, layers - 1);
+            const std::size_t layer =
+                std::min<std::size_t>(std::countr_zero(outcome.layers), layers - 1);
             if (outcome.bits_per_element > 0) {
                 history(kBits, layer).add(outcome.bits_per_element);
             }
             history(kNacks, layer).add(outcome.ack ? 0 : 1);
             delivered += outcome.payload.size();
-            std::copy_n(outcome.constellation.begin(),
-                        std::min<std::size_t>(outcome.constellation.size(), kMonitorPoints),
-                        constellations_[layer].begin());
+            for (std::size_t i = 0; !outcome.symbols.empty() && i < kMonitorPoints; ++i) {
+                constellations_[layer][i] =
+                    outcome.symbols[i * outcome.symbols.size() / kMonitorPoints];
+            }
         }
         for (const LateBlock& block : detection->late_blocks) {
             delivered += block.payload.size();

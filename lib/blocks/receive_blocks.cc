@@ -3,6 +3,7 @@
 #include "blocks/record_block.h"
 #include "blocks/record_pool.h"
 #include "blocks/stream_pointers.h"
+#include "blocks/taps.h"
 #include "link/frame_detector.h"
 #include "ofdm/demodulator.h"
 
@@ -19,6 +20,8 @@ namespace {
 
 constexpr int kReceivedFrames = 4;
 constexpr int kDetections = 16;
+/// One in so many detections has its symbols, for a dashboard.
+constexpr int kViewedFrames = 32;
 /// In real time, input is passed over once it fills half its buffer, within these limits.
 constexpr int kLeastBacklogFrames = 12;
 constexpr int kLongestBacklogFrames = 48;
@@ -28,12 +31,11 @@ constexpr std::size_t kRememberedGaps = 1 << 16;
 
 class DemodulatorShell : public DemodulatorBlock {
 public:
-    DemodulatorShell(const FrameFormat& format, bool real_time)
+    DemodulatorShell(const FrameFormat& format, bool real_time, EstimatorFactory estimator)
         : DemodulatorBlock("demodulator", antenna_streams(format.rx_antennas), antenna_streams(0)),
-          demodulator_(format),
+          demodulator_(format, {std::move(estimator)}),
           real_time_(real_time)
     {
-        message_port_register_out(output_);
     }
 
     Counters counters() const override
@@ -93,13 +95,14 @@ private:
     void publish_frames(int backlog)
     {
         for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
-            silent_frames_ = frame->heard ? 0 : silent_frames_ + 1;
-            if (real_time_ && !frame->heard && silent_frames_ % kSilentFramesPerRecord != 1) {
+            const bool silent = !frame->heard && frame->failure.empty();
+            silent_frames_ = silent ? silent_frames_ + 1 : 0;
+            if (real_time_ && silent && silent_frames_ % kSilentFramesPerRecord != 1) {
                 ++passed_over_;
             } else {
                 frame->passed_over = std::exchange(passed_over_, 0);
                 frame->backlog = std::exchange(has_shed_, false) ? kShedding : backlog;
-                message_port_pub(output_, to_message(std::move(frame)));
+                output_.publish_record(std::move(frame));
             }
         }
     }
@@ -136,7 +139,7 @@ private:
         consume_each(count);
     }
 
-    pmt::pmt_t output_ = pmt::mp("frames");
+    Outlet output_{*this, "frames", "detector"};
     pmt::pmt_t time_key_ = pmt::mp("rx_time");
     Demodulator demodulator_;
     bool real_time_;
@@ -160,7 +163,6 @@ public:
     explicit DetectorShell(const DetectorSettings& settings)
         : RecordBlock("detector", "frames", antenna_streams(0)), detector_(settings)
     {
-        message_port_register_out(output_);
     }
 
     void set_settings(const DetectorSettings& settings) override
@@ -173,12 +175,19 @@ private:
     void handle(std::shared_ptr<ReceivedFrame> frame) override
     {
         auto detection = detections_.acquire();
-        const std::scoped_lock lock(mutex_);
-        *detection = detector_.detect(*frame);
-        message_port_pub(output_, to_message(std::move(detection)));
+        Taps wanted = taps_.wanted();
+        wanted.symbols =
+            wanted.symbols || (frame->grant.frame % kViewedFrames == 0 && output_.is_overheard());
+        {
+            const std::scoped_lock lock(mutex_);
+            *detection = detector_.detect(*frame, wanted);
+        }
+        taps_.publish(*detection);
+        output_.publish_record(std::move(detection));
     }
 
-    pmt::pmt_t output_ = pmt::mp("detections");
+    Outlet output_{*this, "detections", "harq_receiver"};
+    TapPorts taps_{*this};
     std::mutex mutex_;
     FrameDetector detector_;
     RecordPool<Detection> detections_{kDetections};
@@ -186,10 +195,11 @@ private:
 
 } // namespace
 
-std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format, bool real_time)
+std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format, bool real_time,
+                                                   EstimatorFactory estimator)
 {
     format.validate();
-    return gnuradio::make_block_sptr<DemodulatorShell>(format, real_time);
+    return gnuradio::make_block_sptr<DemodulatorShell>(format, real_time, std::move(estimator));
 }
 
 std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/record.h"
-
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
+#include <gnuradio/mimo_harq/record.h>
 
 #include <stdexcept>
 #include <utility>

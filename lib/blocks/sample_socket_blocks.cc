@@ -7,9 +7,8 @@
 #include "support/hand_over.h"
 #include "support/require.h"
 
-#include <gnuradio/mimo_harq/blocks.h>
-
 #include <gnuradio/block_detail.h>
+#include <gnuradio/mimo_harq/blocks.h>
 #include <zmq.hpp>
 
 #include <atomic>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/outlet.h"
 #include "blocks/priority.h"
 #include "blocks/record_block.h"
 #include "blocks/record_pool.h"
@@ -23,7 +24,6 @@ public:
     explicit EncoderBlock(const FrameFormat& format)
         : RecordBlock("encoder", "grants", antenna_streams(0)), encoder_(format)
     {
-        message_port_register_out(output_);
     }
 
 private:
@@ -31,7 +31,7 @@ private:
     {
         auto frame = frames_.acquire();
         encoder_.encode(*grant, *frame);
-        message_port_pub(output_, to_message(std::move(frame)));
+        output_.publish_record(std::move(frame));
     }
 
     void handle_other(const pmt::pmt_t& message) override
@@ -42,10 +42,10 @@ private:
         } else if (silence->opens_burst_at) {
             ask_for_priority();
         }
-        message_port_pub(output_, message);
+        output_.publish(message);
     }
 
-    pmt::pmt_t output_ = pmt::mp("frames");
+    Outlet output_{*this, "frames", "modulator"};
     FrameEncoder encoder_;
     RecordPool<EncodedFrame> frames_{kEncodedFrames};
 };

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/rows.h"
-
 #include <gnuradio/mimo_harq/channel_spec.h>
+#include <gnuradio/mimo_harq/rows.h>
 
 namespace gr::mimo_harq {
 

@@ -1,15 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
+#include <gnuradio/mimo_harq/channel_code.h>
 
 namespace gr::mimo_harq {
-
-/// log P(1) / P(0) in fixed point.
-using SoftBit = int16_t;
-
-/// Steps of a SoftBit in one unit of LLR.
-constexpr float kSoftBitScale = 16.0F;
 
 /// The decoder clips its input here, which keeps its 16-bit path metrics from overflowing.
 constexpr SoftBit kSoftBitLimit = 255;

@@ -2,15 +2,16 @@
 #pragma once
 
 #include "coding/scrambler.h"
-#include "coding/segmentation.h"
 #include "support/mix.h"
+
+#include <gnuradio/mimo_harq/channel_code.h>
 
 #include <algorithm>
 
 // How a transport block lies on constellation symbols.
 //
-// CRC, segmentation, turbo code and rate matching follow TS 36.212 clauses 5.1.1 to 5.1.4. Each
-// code block then fills its own run of n symbols, bit i going to bit i / n of symbol i mod n, so
+// The CRCs and the reading of a circular buffer follow TS 36.212 clauses 5.1.1 to 5.1.4. Each
+// code block fills its own run of n symbols, bit i going to bit i / n of symbol i mod n, so
 // that systematic bits take the best-protected places (as in TS 38.212 clause 5.4.2.2).
 namespace gr::mimo_harq {
 
@@ -18,9 +19,9 @@ namespace gr::mimo_harq {
 struct Transmission {
     int bits_per_symbol;
     int symbols;
-    int buffer_start; ///< in every code block's CircularBuffer
+    int buffer_start; ///< in every code block's circular buffer
     uint64_t scrambling_seed;
-    Code code = Code::Turbo;
+    Code code{};
 };
 
 struct SymbolRun {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/transport_decoder.h"
+#include "transport/transport_decoder.h"
+#include "transport/transport_encoder.h"
 
 #include <gnuradio/mimo_harq/frame_format.h>
 

@@ -132,7 +132,7 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
         if (bits.flag(allocation.power_steps != 0)) {
             bits.field(7, allocation.power_steps, kMinPowerSteps);
         }
-        if (bits.flag(allocation.user != 0 || allocation.code != Code::Turbo)) {
+        if (bits.flag(allocation.user != 0 || allocation.code != Code{})) {
             bits.field(4, allocation.user);
             bits.field(4, allocation.code);
         }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "delivery/stream_format.h"
-#include "ofdm/sounding.h"
+
+#include <gnuradio/mimo_harq/detection.h>
+#include <gnuradio/mimo_harq/rows.h>
 
 // Feedback messages as bytes. docs/formats.md has the layout.
 namespace gr::mimo_harq {

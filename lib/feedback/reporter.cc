@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "feedback/reporter.h"
 
+#include <bit>
+
 namespace gr::mimo_harq {
 namespace {
 
@@ -33,6 +35,7 @@ Reporter::Reporter(uint8_t user, uint32_t session, std::vector<uint32_t> setting
 
 Bytes Reporter::process(const Detection& detection, std::vector<Bytes>& pdus)
 {
+    require(detection.failure.empty(), detection.failure.c_str());
     Feedback message{FeedbackKind::Silence, user_, session_, ++serial_, {}, {}};
     message.backlog = detection.backlog;
     counts.missed_frames += detection.passed_over;
@@ -93,7 +96,7 @@ void Reporter::enter_epoch(uint16_t epoch)
 
 void Reporter::count(const Outcome& outcome)
 {
-    Counts::Stream& stream = counts.streams.at(outcome.first_layer);
+    Counts::Stream& stream = counts.streams.at(std::countr_zero(outcome.layers));
     Latest& latest = latest_.at(outcome.process);
     if (outcome.sequence == latest.sequence) {
         ++stream.retransmissions;

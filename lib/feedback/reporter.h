@@ -3,7 +3,6 @@
 
 #include "delivery/delivery_receiver.h"
 #include "feedback/message.h"
-#include "link/frame_detector.h"
 
 namespace gr::mimo_harq {
 
@@ -27,7 +26,8 @@ public:
 
     Reporter(uint8_t user, uint32_t session, std::vector<uint32_t> settings);
 
-    /// Appends the PDUs that the frame completes, and returns the message.
+    /// Appends the PDUs that the frame completes, and returns the message. Throws
+    /// std::invalid_argument if the detection tells of a failure.
     Bytes process(const Detection& detection, std::vector<Bytes>& pdus);
 
     std::shared_ptr<DeliveryReceiver> delivery = std::make_shared<DeliveryReceiver>();

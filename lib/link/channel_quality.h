@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "control/grant.h"
+#include "control/grant_rules.h"
 #include "mimo/detection_method.h"
 
 #include <vector>

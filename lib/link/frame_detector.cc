@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_detector.h"
 
-#include "link/cancellation.h"
+#include "support/own_stage.h"
 
-#include <bit>
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -22,21 +21,38 @@ float bits_per_element(const Allocation& allocation)
                     static_cast<float>(allocation.bits_per_symbol));
 }
 
+bool suits_its_reception(const ReceivedFrame& frame)
+{
+    try {
+        check_reception(frame.grant, frame.filter.elements());
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
+    return true;
+}
+
 } // namespace
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
-    : store_(settings.soft_store_bytes),
-      symbols_(settings.soft_store_bytes),
-      archive_(settings.soft_store_bytes),
-      job_(settings)
+    : capacity_bytes_(settings.soft_store_bytes), store_(capacity_bytes_), job_(settings)
 {
 }
 
-Detection FrameDetector::detect(const ReceivedFrame& frame)
+std::size_t FrameDetector::stored_soft_bytes() const
+{
+    std::size_t bytes = store_.soft_bytes();
+    for (const auto& combiner : combiners_) {
+        bytes += combiner->bytes();
+    }
+    return bytes;
+}
+
+Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
 {
     Detection detection;
     detection.passed_over = frame.passed_over;
     detection.backlog = frame.backlog;
+    detection.failure = frame.failure;
     if (!follows(frame)) {
         return detection;
     }
@@ -49,7 +65,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;
     detection.requests = grant.requests;
-    job_.open(frame, store_, symbols_);
+    job_.open(frame, store_, taps);
     LayerQuality quality = quality_.measure(grant, job_.filter(), job_.method());
     detection.linear_sinr_db = std::move(quality.linear_sinr_db);
     detection.alone_sinr_db = std::move(quality.alone_sinr_db);
@@ -57,22 +73,11 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
     if ((grant.requests & kBestOrder) != 0) {
         detection.layer_order = std::move(quality.order);
     }
-
-    if (!all_decoded()) {
-        receive();
-    }
-    for (auto rest = job_.attempts(); !rest.empty();) {
-        const auto end = std::find_if(rest.begin() + 1, rest.end(), [](const Attempt& attempt) {
-            return !attempt.allocation->bundled;
-        });
-        settle({rest.begin(), end}, detection.outcomes);
-        rest = {end, rest.end()};
-    }
-    if (grant.reception == Reception::Deferred) {
-        revisit(detection);
-    }
-    if (!all_decoded()) {
-        store_.trim();
+    try {
+        decode(*combiners_[static_cast<int>(grant.reception)], detection);
+    } catch (const OwnStageFailure& failure) {
+        detection.failure = failure.what();
+        start_afresh();
     }
     return detection;
 }
@@ -82,117 +87,66 @@ Detection FrameDetector::detect(const ReceivedFrame& frame)
 bool FrameDetector::follows(const ReceivedFrame& frame)
 {
     unheard_frames_ += frame.passed_over;
-    const bool same = frame.heard && epoch_ == frame.grant.epoch;
-    if (!frame.heard || (!same && epoch_ && unheard_frames_ < kEpochHoldFrames)) {
+    const bool heard = frame.heard && suits_its_reception(frame);
+    const bool same = heard && epoch_ == frame.grant.epoch;
+    if (!heard || (!same && epoch_ && unheard_frames_ < kEpochHoldFrames)) {
         ++unheard_frames_;
         return false;
     }
     if (!same) {
-        store_.clear();
-        symbols_.clear();
-        archive_.clear();
+        start_afresh();
     }
     epoch_ = frame.grant.epoch;
     unheard_frames_ = 0;
     return true;
 }
 
-bool FrameDetector::all_decoded()
+void FrameDetector::start_afresh()
 {
-    return std::ranges::all_of(job_.attempts(), &Attempt::decoded);
-}
-
-void FrameDetector::receive()
-{
-    const Reception reception = job_.grant().reception;
-    const DetectionMethod method = job_.method();
-    const int passes = job_.settings().passes;
-    const bool keeps_symbols = reception == Reception::Symbols || reception == Reception::Deferred;
-    job_.restore_layers();
-    if (is_space_time(job_.grant().allocations.front().code)) {
-        for (Attempt& attempt : job_.attempts()) {
-            job_.decode_space_time(attempt);
-        }
-    } else if (!method.successive && (method.search != Search::None || passes > 1)) {
-        iterate(job_, passes);
-    } else if (reception == Reception::Compound || reception == Reception::CompoundRecancelled) {
-        cancel_before_combining(job_);
-        if (reception == Reception::CompoundRecancelled && !all_decoded()) {
-            job_.restore_layers();
-            cancel_regardless(job_);
-        }
-    } else if (job_.settings().cancel_errors && !keeps_symbols) {
-        cancel_regardless(job_);
-    } else {
-        cancel_what_decodes(job_);
-        // Soft cancellation has no prior in its first pass, so that one only repeats SIC's last
-        // try.
-        iterate(job_, passes > 1 ? passes : 0);
-    }
-    if (keeps_symbols && !all_decoded()) {
-        cancel_known(job_);
-    }
-    if (reception == Reception::Symbols) {
-        job_.keep_symbols();
+    store_.clear();
+    combiners_.clear();
+    for (const ReceptionEntry& reception : reception_table()) {
+        combiners_.push_back(reception.make(capacity_bytes_));
     }
 }
 
-void FrameDetector::revisit(Detection& detection)
+void FrameDetector::decode(Combiner& combiner, Detection& detection)
 {
-    archive_.keep(job_);
-    for (const int process : archive_.revisit(store_, job_.settings(), job_.method().nulling)) {
-        SoftStore::Entry& entry = store_[process];
-        entry.delivered = true;
-        const auto outcome = std::ranges::find(detection.outcomes, process, &Outcome::process);
-        if (outcome == detection.outcomes.end()) {
-            detection.late_blocks.push_back({process, entry.payload});
-        } else {
-            outcome->ack = true;
-            outcome->payload = entry.payload;
-            outcome->guess.clear();
-        }
+    if (!job_.all_decoded()) {
+        combiner.receive(job_);
     }
-    for (Outcome& outcome : detection.outcomes) {
-        if (!outcome.ack) {
-            outcome.information = archive_.promised_bits(outcome.process) /
-                                  static_cast<float>(8 * store_[outcome.process].payload_bytes);
-        }
+    for (auto rest = job_.attempts(); !rest.empty();) {
+        const auto end = std::find_if(rest.begin() + 1, rest.end(), [](const Attempt& attempt) {
+            return !attempt.allocation->bundled;
+        });
+        settle(combiner, {rest.begin(), end}, detection.outcomes);
+        rest = {end, rest.end()};
+    }
+    combiner.follow_up(job_, detection);
+    if (!job_.all_decoded()) {
+        store_.trim();
     }
 }
 
 /// Stores what the frame has added, and gives the blocks that share an ACK their outcomes.
-void FrameDetector::settle(std::span<Attempt> bundle, std::vector<Outcome>& outcomes)
+void FrameDetector::settle(Combiner& combiner, std::span<Attempt> bundle,
+                           std::vector<Outcome>& outcomes)
 {
     const bool ack = std::ranges::all_of(bundle, &Attempt::decoded);
-    // Under one CRC for all, a receiver could not know that a part was right.
-    const Reception reception = job_.grant().reception;
-    const bool parts_are_checked =
-        reception != Reception::Compound && reception != Reception::CompoundRecancelled;
-    const bool keeps_soft_bits = reception != Reception::Symbols && reception != Reception::Alone;
     for (Attempt& attempt : bundle) {
         const Allocation& allocation = *attempt.allocation;
-        SoftStore::Entry& entry = *attempt.entry;
-        Outcome outcome{allocation.process,
-                        allocation.sequence,
-                        std::countr_zero(allocation.layers),
-                        ack,
-                        {},
-                        {},
-                        attempt.first_heard ? bits_per_element(allocation) : 0,
-                        std::move(attempt.constellation),
-                        attempt.combined_sinr};
-        if (attempt.decoded && (ack || parts_are_checked)) {
-            entry.payload = attempt.payload;
-            entry.forget_soft();
-        } else if (entry.payload.empty() && keeps_soft_bits && !is_space_time(allocation.code)) {
-            std::swap(entry.soft, attempt.soft);
-        }
-        if (ack && !std::exchange(entry.delivered, true)) {
+        Outcome& outcome = outcomes.emplace_back(std::move(attempt.outcome));
+        outcome.process = allocation.process;
+        outcome.sequence = allocation.sequence;
+        outcome.layers = allocation.layers;
+        outcome.ack = ack;
+        outcome.bits_per_element = attempt.first_heard ? bits_per_element(allocation) : 0;
+        combiner.keep(attempt, ack);
+        if (ack && !std::exchange(attempt.entry->delivered, true)) {
             outcome.payload = attempt.payload;
         } else if (!attempt.decoded && job_.settings().keep_guesses) {
             outcome.guess = attempt.payload;
         }
-        outcomes.push_back(std::move(outcome));
     }
 }
 

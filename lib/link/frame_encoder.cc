@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_encoder.h"
 
+#include "combining/combiner.h"
+#include "combining/diagonal_interleaver.h"
 #include "control/header_fields.h"
-#include "link/diagonal_interleaver.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 
@@ -15,6 +16,7 @@ std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
     const int transmitters = map.format().tx_antennas;
     const int elements = map.data_elements(grant.layers);
     complete(grant, transmitters, elements);
+    check_reception(grant, elements);
     const std::size_t matrix_size = 1UL * transmitters * grant.layers;
     require((grant.antennas == 0) != grant.precoder.empty() &&
                 grant.precoder.size() % matrix_size == 0,

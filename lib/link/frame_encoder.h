@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "combining/allocation_encoder.h"
 #include "control/header_codec.h"
-#include "link/allocation_encoder.h"
-#include "ofdm/frames.h"
-#include "ofdm/resource_map.h"
+#include "grid/frames.h"
+#include "grid/resource_map.h"
 
 namespace gr::mimo_harq {
 

@@ -1,21 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mimo/linear_equaliser.h"
+#include "mimo/sphere_search.h"
 
+#include <memory>
 #include <string>
-#include <vector>
 
 namespace gr::mimo_harq {
 
-enum class Search : uint8_t { None, SoftCancellation, Sphere, NearMl };
-
 struct DetectionMethod {
     const char* name;
+    /// Of its linear steps, and of the SINRs that are reported.
     Nulling nulling;
     /// Whether each layer is cancelled before the next is detected.
     bool successive;
-    Search search = Search::None;
+    /// Whether, without priors, each layer can be equalised by itself.
+    bool linear;
+    std::unique_ptr<JointDetector> (*make)(SearchLimits limits);
 };
 
 std::vector<std::string> detection_method_names();

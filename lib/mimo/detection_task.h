@@ -23,6 +23,13 @@ struct DetectionTask {
     const LayerLlrs* belief = nullptr;
 };
 
+/// Detects several layers at once, soft in and soft out.
+class JointDetector {
+public:
+    virtual ~JointDetector() = default;
+    virtual void detect(const DetectionTask& task) = 0;
+};
+
 /// The tree searches work on real numbers: each axis of each layer is a dimension.
 struct Dimension {
     int layer;

@@ -33,16 +33,18 @@ HWY_INLINE void match_columns(const ObservationView& in, int column, int element
     }
     for (AntennaSet rest = in.antennas; rest != 0; rest &= rest - 1) {
         const int antenna = std::countr_zero(rest);
-        const Complexes received = mul(load_pair(in.received, antenna, column), splat(in.turn));
+        const Complexes received =
+            mul(load_pair(in.received, antenna, column), splat(in.channel.turn));
         Complexes h[Layers];
 #pragma GCC unroll 4
         for (int row = 0; row < Layers; ++row) {
             const int link = antenna * Layers + row;
-            h[row] = scale(load_pair(in.channel[0], link, column), splat(in.weights[0]));
+            h[row] =
+                scale(load_pair(in.channel.term[0], link, column), splat(in.channel.weights[0]));
 #pragma GCC unroll 2
             for (int term = 1; term < Terms; ++term) {
-                h[row] = scale_add(load_pair(in.channel[term], link, column),
-                                   splat(in.weights[term]), h[row]);
+                h[row] = scale_add(load_pair(in.channel.term[term], link, column),
+                                   splat(in.channel.weights[term]), h[row]);
             }
             output[row] = conj_mul_add(h[row], received, output[row]);
             gram[row][row].re = hn::Add(gram[row][row].re, norm(h[row]));
@@ -85,7 +87,7 @@ void match_lanes(const ObservationView& in, std::span<const ElementRange> runs, 
                  MatchedFilter& out)
 {
     constexpr std::array kernels = {kByTerms<1>, kByTerms<2>, kByTerms<3>, kByTerms<4>};
-    kernels[out.layers() - 1][in.terms - 1](in, runs, first, out);
+    kernels[out.layers() - 1][in.channel.terms - 1](in, runs, first, out);
 }
 
 void cancel_lanes(int layer, LayerSet others, ElementRange range, ConstSymbols symbols,

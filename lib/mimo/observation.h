@@ -1,33 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/rows.h"
+#include <gnuradio/mimo_harq/estimator.h>
+#include <gnuradio/mimo_harq/grant.h>
 
 #include <array>
 #include <cstdint>
 
 namespace gr::mimo_harq {
 
-constexpr int kMaxAntennas = 8;
-constexpr int kMaxLayers = 4;
-
-/// Layers as a bit set: bit l is layer l.
-using LayerSet = unsigned;
-/// Antennas likewise.
+/// Antennas as a bit set.
 using AntennaSet = uint64_t;
 constexpr AntennaSet kAllAntennas = ~AntennaSet{0};
 
-constexpr int kMaxChannelTerms = 3;
-
-/// y = H x + n along a row, where n has unit variance. H is a weighted sum of terms, so that a
-/// channel that changes over a frame need not be written out for each symbol.
+/// y = H x + n along a row, where n has unit variance.
 struct ObservationView {
     AntennaSet antennas;
     RowsView<const float> received; ///< [antenna][re, im]
-    Sample turn;                    ///< a factor on y
-    int terms;
-    std::array<RowsView<const float>, kMaxChannelTerms> channel; ///< [term][antenna][layer][re, im]
-    std::array<float, kMaxChannelTerms> weights;
+    SymbolChannel channel;          ///< its turn is a factor on y, and may have any size
 };
 
 /// y = H x + n on a run of resource elements, scaled so that n has unit variance.
@@ -56,25 +46,13 @@ public:
     {
         return {chosen & kAllAntennas >> (64 - antennas()),
                 received_.planes(),
-                1,
-                1,
-                {channel_.planes()},
-                {amplitude}};
+                {1, {channel_.planes()}, {amplitude}}};
     }
 
 private:
     SymbolRows received_;
     SymbolRows channel_;
     int layers_ = 0;
-};
-
-/// A run of resource elements.
-struct ElementRange {
-    int first;
-    int count;
-
-    int end() const { return first + count; }
-    bool overlaps(ElementRange other) const { return first < other.end() && other.first < end(); }
 };
 
 } // namespace gr::mimo_harq

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mimo/detection_task.h"
+#include "support/require.h"
 
 #include <limits>
 
@@ -12,6 +13,12 @@ struct SearchLimits {
     float llr_clip = std::numeric_limits<float>::infinity();
     /// For each vector. A bit whose other value was not reached by then gets the clip.
     int node_budget = std::numeric_limits<int>::max();
+
+    const SearchLimits& checked() const
+    {
+        require(llr_clip > 0 && node_budget > 0, "llr_clip and node_budget must be above 0");
+        return *this;
+    }
 };
 
 /// Max-log detection by a single depth-first tree search, exact but for the limits.

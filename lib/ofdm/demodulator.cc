@@ -9,12 +9,12 @@ constexpr int kCoastingFrames = 32;
 
 } // namespace
 
-Demodulator::Demodulator(const FrameFormat& format)
+Demodulator::Demodulator(const FrameFormat& format, const ReaderOptions& options)
     : map_(format),
       samples_(format.rx_antennas, 3 * format.fft_size, 3 * format.frame_samples()),
       search_(format),
       aligner_(map_),
-      reader_(map_),
+      reader_(map_, options),
       searched_to_(-format.fft_size)
 {
 }
@@ -43,12 +43,13 @@ void Demodulator::skip_gap()
 bool Demodulator::next(ReceivedFrame& frame)
 {
     const int frame_samples = format().frame_samples();
+    frame.failure.clear();
     while (true) {
         if (aligned_) {
             if (!has(aligned_->start + int64_t{format().symbols} * format().symbol_samples())) {
                 return false;
             }
-            if (read(frame)) {
+            if (read(frame) || !frame.failure.empty()) {
                 return true;
             }
         } else if (candidate_) {

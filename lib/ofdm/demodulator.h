@@ -15,7 +15,7 @@ namespace gr::mimo_harq {
 /// and nothing depends on how the stream is cut into pieces.
 class Demodulator {
 public:
-    explicit Demodulator(const FrameFormat& format);
+    explicit Demodulator(const FrameFormat& format, const ReaderOptions& options = {});
     Demodulator(const Demodulator&) = delete;
     Demodulator& operator=(const Demodulator&) = delete;
 

@@ -17,13 +17,12 @@ constexpr double kClockWander = 0.1e-6;
 
 } // namespace
 
-FrameReader::FrameReader(const ResourceMap& map)
+FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
     : map_(map),
       transform_(map.format()),
       grid_(map, map.format().rx_antennas),
       ramp_(1, map.columns()),
-      header_(map),
-      estimator_(map)
+      reader_(map, options)
 {
 }
 
@@ -35,11 +34,13 @@ bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
     transform(samples, alignment, 0, 1);
     gains_ = whiten_preamble(map_, grid_);
     transform(samples, alignment, 1, map_.last_header_symbol() + 1);
-    if (!header_.read(grid_, frame)) {
+    if (!reader_.read_header(grid_, frame)) {
         return false;
     }
     transform(samples, alignment, map_.last_header_symbol() + 1, map_.format().symbols);
-    estimator_.observe(grid_, frame);
+    if (!reader_.read_data(grid_, frame)) {
+        return false;
+    }
     follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
     frame.sfo_ppm = static_cast<float>(1e6 * delay_drift_ / map_.format().symbol_samples());
@@ -71,7 +72,7 @@ void FrameReader::follow_clock(uint16_t epoch)
     const bool fresh = std::exchange(epoch_, epoch) != epoch;
     const double change = (fresh ? kClockSpread : kClockWander) * map_.format().symbol_samples();
     drift_variance_ += change * change;
-    const auto [residual, variance] = estimator_.delay_drift();
+    const auto [residual, variance] = reader_.delay_drift();
     if (std::isfinite(residual + variance)) {
         const double gain = drift_variance_ / (drift_variance_ + variance);
         delay_drift_ += gain * residual;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/grid_mapper.h"
+#include "grid/grid_mapper.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/resource_map.h"
+#include "grid/resource_map.h"
 #include "support/sample_buffer.h"
 
 #include <gnuradio/fft/fft.h>

@@ -7,7 +7,8 @@
 
 namespace gr::mimo_harq {
 
-FrequencyChannel::FrequencyChannel(const FrameFormat& format, const ChannelSpec& spec, bool perfect)
+FrequencyChannel::FrequencyChannel(const FrameFormat& format, const ChannelSpec& spec, bool perfect,
+                                   const ReaderOptions& options)
     : map_(format),
       perfect_(perfect),
       channel_(map_, spec),
@@ -15,8 +16,7 @@ FrequencyChannel::FrequencyChannel(const FrameFormat& format, const ChannelSpec&
       mapper_(map_),
       grid_(map_, format.rx_antennas),
       response_(1, map_.columns()),
-      header_(map_),
-      estimator_(map_)
+      reader_(map_, options)
 {
 }
 
@@ -53,7 +53,6 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
     const FrameFormat& format = map_.format();
     channel_.remove_mean_delay();
     grid_.clear();
-    std::array<float, kMaxAntennas> gains{};
     for (int symbol = 0; symbol < format.symbols; ++symbol) {
         const SymbolRows& antennas = mapper_.map_symbol(sent, symbol);
         for (int rx = 0; rx < format.rx_antennas; ++rx) {
@@ -63,16 +62,31 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
                 multiply_add(response_[0], antennas[tx], map_.columns(), row);
             }
             noise_.add(channel_.noise_variance(), map_.columns(), row);
-            scale(row, symbol == 0 ? 1 : gains[rx], map_.columns(), row);
+            scale(row, symbol == 0 ? 1 : gains_[rx], map_.columns(), row);
         }
         if (symbol == 0) {
-            gains = whiten_preamble(map_, grid_);
+            gains_ = whiten_preamble(map_, grid_);
         }
     }
-    frame_.heard = header_.read(grid_, frame_);
-    if (frame_.heard) {
-        estimator_.observe(grid_, frame_);
+    frame_.failure.clear();
+    frame_.heard = reader_.read_header(grid_, frame_) && reader_.read_data(grid_, frame_);
+}
+
+std::pair<SymbolRows, SymbolRows> FrequencyChannel::truth(const EncodedFrame& sent)
+{
+    const FrameFormat& format = map_.format();
+    SymbolRows symbols(format.symbols * format.tx_antennas, map_.columns());
+    SymbolRows responses(symbols.rows() * format.rx_antennas, map_.columns());
+    for (int symbol = 0, row = 0; symbol < format.symbols; ++symbol) {
+        const SymbolRows& antennas = mapper_.map_symbol(sent, symbol);
+        for (int link = 0; link < format.rx_antennas * format.tx_antennas; ++link, ++row) {
+            const auto [rx, tx] = std::div(link, format.tx_antennas);
+            scale(antennas[tx], 1, map_.columns(), symbols[symbol * format.tx_antennas + tx]);
+            channel_.response(rx, tx, symbol, response_[0]);
+            scale(response_[0], gains_[rx], map_.columns(), responses[row]);
+        }
     }
+    return {symbols, responses};
 }
 
 } // namespace gr::mimo_harq

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/true_channel.h"
 
-#include "ofdm/resource_grid.h"
+#include "grid/resource_grid.h"
 #include "support/vector_math.h"
 
 #include <cmath>
@@ -121,9 +121,9 @@ Observation& TrueChannel::observe(const Grant& grant)
 
 void TrueChannel::reveal(ReceivedFrame& frame) const
 {
-    frame.sounding.take(map_, knots_.front(), 1);
+    take_sounding(map_, knots_.front(), 1, frame.sounding);
     frame.filter.compute(observation_, 1 / std::sqrt(static_cast<float>(observation_.layers())),
-                         frame.sounding.strongest_antennas(map_.format().selected_antennas));
+                         strongest_antennas(frame.sounding, map_.format().selected_antennas));
     frame.heard = true;
     frame.snr_db = 20 * std::log10(gain_);
 }

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "channel/path_gains.h"
-#include "ofdm/frames.h"
-#include "ofdm/resource_map.h"
-#include "simulation/element_gather.h"
+#include "grid/element_gather.h"
+#include "grid/frames.h"
+#include "grid/resource_map.h"
 
 namespace gr::mimo_harq {
 

@@ -7,7 +7,7 @@
 #define MIMO_HARQ_LANES_INL_H
 #endif
 
-#include "support/rows.h"
+#include <gnuradio/mimo_harq/rows.h>
 
 #include <hwy/highway.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/rows.h"
+#include <gnuradio/mimo_harq/rows.h>
 
 // Loops over planar complex rows. Each may touch up to kSlack elements past `count`, except in
 // the interleaved (Sample) arrays, which belong to GNU Radio or FFTW.

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/outlet.h"
 #include "blocks/priority.h"
-#include "blocks/record.h"
 #include "blocks/silence.h"
-#include "link/frame_detector.h"
 #include "link/frame_encoder.h"
 #include "support/require.h"
 
 #include <gnuradio/mimo_harq/blocks.h>
-
-#include <gnuradio/block_registry.h>
+#include <gnuradio/mimo_harq/record.h>
 
 #include <boost/thread/thread.hpp>
 
@@ -59,45 +57,6 @@ std::optional<py::bytes> from_pdu(const pmt::pmt_t& message)
     return to_bytes({bytes, length});
 }
 
-/// A Python block's output port, without the cost of GNU Radio's own wrappers.
-class Outlet {
-public:
-    Outlet(const basic_block_sptr& block, const std::string& name)
-        : block_(block), port_(pmt::mp(name))
-    {
-        block->message_port_register_out(port_);
-    }
-
-    /// The longest queue among the ports that it feeds.
-    std::size_t queued()
-    {
-        const pmt::pmt_t subscribers = block_->message_subscribers(port_);
-        if (subscribers != subscribers_) {
-            targets_.clear();
-            for (pmt::pmt_t list = subscribers; pmt::is_pair(list); list = pmt::cdr(list)) {
-                const pmt::pmt_t target = pmt::car(list);
-                targets_.emplace_back(global_block_registry.block_lookup(pmt::car(target)),
-                                      pmt::cdr(target));
-            }
-            subscribers_ = subscribers;
-        }
-        std::size_t longest = 0;
-        for (const auto& [target, port] : targets_) {
-            const auto alive = target.lock();
-            longest = std::max(longest, alive ? alive->nmsgs(port) : 0);
-        }
-        return longest;
-    }
-
-    void publish(const pmt::pmt_t& message) { block_->message_port_pub(port_, message); }
-
-private:
-    basic_block_sptr block_;
-    pmt::pmt_t port_;
-    pmt::pmt_t subscribers_;
-    std::vector<std::pair<std::weak_ptr<basic_block>, pmt::pmt_t>> targets_;
-};
-
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -117,7 +76,10 @@ void bind_blocks(py::module_& module)
     module.def("make_encoder", make_encoder);
     module.def("make_modulator", make_modulator);
     module.def("make_channel", make_channel);
-    module.def("make_demodulator", make_demodulator);
+    module.def("make_demodulator",
+               [](const FrameFormat& format, bool real_time, const py::object& estimator) {
+                   return make_demodulator(format, real_time, to_estimator_factory(estimator));
+               });
     module.def("make_detector", make_detector);
     Block<SampleSocketBlock>(module, "SampleSocketBlock")
         .def("endpoint", &SampleSocketBlock::endpoint)
@@ -137,9 +99,13 @@ void bind_blocks(py::module_& module)
     module.def("to_pdu", to_pdu);
     module.def("from_pdu", from_pdu);
     py::class_<Outlet>(module, "Outlet")
-        .def(py::init<const basic_block_sptr&, const std::string&>())
+        .def(py::init([](const basic_block_sptr& block, const std::string& port,
+                         const std::string& next_stage) {
+                 return std::make_unique<Outlet>(*block, port, next_stage);
+             }),
+             py::keep_alive<1, 2>())
         .def("queued", &Outlet::queued)
-        .def("publish", &Outlet::publish)
+        .def("publish", [](Outlet& outlet, const pmt::pmt_t& message) { outlet.publish(message); })
         .def("publish_pdu",
              [](Outlet& outlet, const py::bytes& pdu) { outlet.publish(to_pdu(pdu)); });
     // Without it, each call from a block's thread makes and frees a Python thread state.

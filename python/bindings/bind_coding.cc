@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "coding/bits.h"
-#include "coding/qpp.h"
-#include "coding/transport_decoder.h"
+#include "fec/turbo/circular_buffer.h"
+#include "fec/turbo/plain_blocks.h"
+#include "mimo/linear_equaliser.h"
 #include "support/require.h"
 #include "support/vector_math.h"
+#include "transport/transport_decoder.h"
+#include "transport/transport_encoder.h"
+
+#include <gnuradio/mimo_harq/fec.h>
+
+#include <dlfcn.h>
 
 namespace gr::mimo_harq {
 namespace {
@@ -19,74 +25,26 @@ Array<uint8_t> encode_blocks(const Array<uint8_t>& bits)
     const uint8_t* in = bits.data();
     uint8_t* out = streams.mutable_data();
     const py::gil_scoped_release unlocked;
-    std::vector<uint8_t> packed(size / 8);
-    TurboEncoder encoder;
     for (py::ssize_t block = 0; block < blocks; ++block) {
-        for (uint8_t& byte : packed) {
-            byte = pack_byte(in);
-            in += 8;
-        }
-        const Rows<uint8_t>& coded = encoder.encode(packed);
-        for (int stream = 0; stream < 3; ++stream) {
-            for (const uint8_t byte : std::span(coded[stream], packed.size())) {
-                unpack_byte(byte, out);
-                out += 8;
-            }
-            for (int place = 7; place > 3; --place) {
-                *out++ = coded[stream][packed.size()] >> place & 1;
-            }
-        }
+        encode_plain_block(in + block * size, static_cast<int>(size), out + block * 3 * (size + 4));
     }
     return streams;
-}
-
-/// Quantises and decodes as many blocks as share the decoder's vector.
-void decode_batch(const float* llr, int blocks, int size, const DecodeRule& rule, uint8_t* bits)
-{
-    thread_local TurboDecoder decoder;
-    thread_local Rows<SoftBit> soft;
-    thread_local Rows<uint8_t> packed;
-    const int length = 3 * (size + 4);
-    soft.resize(blocks, length);
-    soft.clear();
-    packed.resize(blocks, size / 8);
-    std::vector<DecodeJob> jobs;
-    for (int block = 0; block < blocks; ++block, llr += length) {
-        // The kernels read past the end, which a NumPy array does not allow.
-        const int body = length / kSlack * kSlack;
-        std::array<float, kSlack> rest{};
-        std::copy(llr + body, llr + length, rest.begin());
-        const float scale = decoder_scale(llr, body);
-        add_soft_bits(llr, scale, nullptr, body, soft[block]);
-        add_soft_bits(rest.data(), scale, nullptr, length - body, soft[block] + body);
-        jobs.push_back({{soft[block], size + 4}, packed[block]});
-    }
-    decoder.decode({size, 0}, rule, jobs);
-    for (const DecodeJob& job : jobs) {
-        for (int byte = 0; byte < size / 8; ++byte, bits += 8) {
-            unpack_byte(job.bytes[byte], bits);
-        }
-    }
 }
 
 Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early_stop)
 {
     require(llr.ndim() == 3 && llr.shape(1) == 3, "llr must have the shape [blocks, 3, K + 4]");
-    require_range("iterations", iterations, 1, kMaxTurboIterations);
+    require_range("iterations", iterations, 1, kMaxIterations);
     const py::ssize_t blocks = llr.shape(0);
     const auto size = static_cast<int>(llr.shape(2) - 4);
-    const int batch = TurboDecoder::batch_size(size);
+    require_turbo_block_size(size);
     Array<uint8_t> bits({blocks, py::ssize_t{size}});
     const float* in = llr.data();
     uint8_t* out = bits.mutable_data();
     const DecodeRule rule{iterations, early_stop ? std::optional(Crc24::B) : std::nullopt,
                           early_stop};
     const py::gil_scoped_release unlocked;
-    for (py::ssize_t block = 0; block < blocks; block += batch) {
-        decode_batch(in + block * 3 * (size + 4),
-                     static_cast<int>(std::min<py::ssize_t>(batch, blocks - block)), size, rule,
-                     out + block * size);
-    }
+    decode_plain_blocks(in, blocks, size, rule, out);
     return bits;
 }
 
@@ -94,7 +52,7 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
 Array<uint8_t> decode_soft_bits(const Array<SoftBit>& soft, int iterations)
 {
     require(soft.ndim() == 3 && soft.shape(1) == 3, "soft bits must have the shape [blocks, 3, n]");
-    require_range("iterations", iterations, 1, kMaxTurboIterations);
+    require_range("iterations", iterations, 1, kMaxIterations);
     const auto size = static_cast<int>(soft.shape(2) - 4 - kSlack);
     const int batch = TurboDecoder::batch_size(size);
     Array<uint8_t> bytes({soft.shape(0), py::ssize_t{size / 8}});
@@ -115,7 +73,8 @@ class BlockCodec {
 public:
     explicit BlockCodec(int code) : code_(static_cast<Code>(code))
     {
-        require_range("the code", code, 0, static_cast<int>(Code::Uncoded));
+        require_range("the code", code, 0, kCodeNumbers - 1);
+        require(!is_space_time(code_), "a space-time code has no code blocks");
     }
 
     Array<Sample> encode(const py::bytes& payload, int bits_per_symbol, int symbols,
@@ -176,7 +135,7 @@ public:
 
     std::optional<py::bytes> decode(int iterations)
     {
-        require_range("iterations", iterations, 1, kMaxTurboIterations);
+        require_range("iterations", iterations, 1, kMaxIterations);
         std::vector<uint8_t> payload;
         return decoder_.decode(soft_, iterations, payload) ? std::optional(to_bytes(payload))
                                                            : std::nullopt;
@@ -199,6 +158,44 @@ private:
     EqualisedRow row_;
 };
 
+/// The library stays loaded, since the table holds its functions.
+int load_code(const std::string& path)
+{
+    void* library = dlopen(path.c_str(), RTLD_NOW);
+    if (library == nullptr) {
+        throw std::invalid_argument(dlerror());
+    }
+    const auto describe =
+        reinterpret_cast<void (*)(OwnCode*)>(dlsym(library, "mimo_harq_channel_code"));
+    if (describe == nullptr) {
+        throw std::invalid_argument(path + " has no MIMO_HARQ_CHANNEL_CODE");
+    }
+    OwnCode code{};
+    describe(&code);
+    return static_cast<int>(register_code(std::move(code)));
+}
+
+/// How many code blocks a payload makes, and the most bits in one and in its circular buffer.
+std::tuple<int, int, int> code_blocks(int payload_bytes, uint8_t code)
+{
+    if (is_space_time(Code{code})) {
+        return {1, 8 * payload_bytes, 1};
+    }
+    const auto blocks = segment(Code{code}, payload_bytes);
+    const CodeBlock largest = std::ranges::max(blocks, {}, &CodeBlock::buffer_bits);
+    return {blocks.size(), largest.bits, largest.buffer_bits};
+}
+
+/// Python knows these types only once gr-fec has been imported, which most programs can do without.
+template <class... Arguments, class Coder>
+auto with_gr_fec(Coder (*make)(Arguments...))
+{
+    return [make](Arguments... arguments) {
+        py::module_::import("gnuradio.fec");
+        return make(arguments...);
+    };
+}
+
 } // namespace
 
 void bind_coding(py::module_& module)
@@ -209,11 +206,18 @@ void bind_coding(py::module_& module)
     module.attr("SLACK") = kSlack;
     module.def("turbo_block_sizes",
                [] { return std::vector(turbo_block_sizes().begin(), turbo_block_sizes().end()); });
-    module.def("fitting_payload_bytes", fitting_payload_bytes);
-    module.def("code_blocks", [](int payload_bytes) {
-        const Segmentation segmentation(payload_bytes);
-        return std::pair(segmentation.blocks(), segmentation.largest_bits());
+    module.def(
+        "fitting_payload_bytes",
+        [](int bits, uint8_t code) { return fitting_payload_bytes(Code{code}, bits); },
+        py::arg("bits"), py::arg("code") = 0);
+    module.def("code_blocks", code_blocks, py::arg("payload_bytes"), py::arg("code") = 0);
+    module.def("load_code", load_code);
+    module.def("crc24", [](bool of_code_block, const py::bytes& bytes) {
+        return crc24(of_code_block ? Crc24::B : Crc24::A, bytes_of(bytes));
     });
+    module.def("make_turbo_encoder", with_gr_fec(make_turbo_encoder));
+    module.def("make_turbo_decoder", with_gr_fec(make_turbo_decoder));
+    module.def("circular_buffer", [](int bits) { return CircularBuffer({bits, 0}).source(); });
     module.def("redundancy_start", [](int bits, int filler_bits, int redundancy_version) {
         return CircularBuffer({bits, filler_bits}).start_of(redundancy_version);
     });

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "mimo/detection_method.h"
 #include "mimo/mutual_information.h"
-#include "mimo/vector_detector.h"
 #include "support/require.h"
 #include "support/vector_math.h"
 
@@ -64,7 +64,7 @@ struct Batch {
 void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod method,
                   SearchLimits limits)
 {
-    VectorDetector detector(method, limits);
+    const auto detector = method.make(limits.checked());
     Observation observation;
     MatchedFilter filter;
     LayerLlrs prior;
@@ -86,7 +86,7 @@ void detect_batch(const Batch& batch, py::ssize_t vectors, DetectionMethod metho
                 prior[layer][bit][i] = batch.prior[index];
             });
         }
-        detector.detect(task);
+        detector->detect(task);
         batch.for_each_llr(first, count, [&](int layer, int bit, int i, py::ssize_t index) {
             batch.llr[index] = llr[layer][bit][i];
         });

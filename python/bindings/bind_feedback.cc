@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "feedback/message.h"
-#include "ofdm/frames.h"
+#include "grid/frames.h"
 
 namespace gr::mimo_harq {
 namespace {

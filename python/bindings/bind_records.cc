@@ -3,10 +3,11 @@
 #include "channel/named_channels.h"
 #include "control/header_codec.h"
 #include "control/header_fields.h"
-#include "link/frame_detector.h"
 
 #include <gnuradio/mimo_harq/channel_spec.h>
 #include <gnuradio/mimo_harq/frame_format.h>
+
+#include <bit>
 
 namespace gr::mimo_harq {
 namespace {
@@ -29,6 +30,11 @@ void bind_settings(py::module_& module)
     py::class_<DetectorSettings>(module, "DetectorSettings")
         .def(py::init())
         .def_readwrite("method", &DetectorSettings::method)
+        .def("use_own",
+             [](DetectorSettings& settings, const py::object& make, int antennas) {
+                 settings.make_own = to_detector_factory(make);
+                 settings.antennas = antennas;
+             })
         .def_readwrite("user", &DetectorSettings::user)
         .def_readwrite("iterations", &DetectorSettings::iterations)
         .def_readwrite("list_size", &DetectorSettings::list_size)
@@ -128,7 +134,7 @@ void bind_records(py::module_& module)
             py::list outcomes;
             for (const Outcome& outcome : detection.outcomes) {
                 outcomes.append(py::make_tuple(outcome.process, outcome.sequence,
-                                               outcome.first_layer, outcome.ack,
+                                               std::countr_zero(outcome.layers), outcome.ack,
                                                to_bytes(outcome.payload)));
             }
             return outcomes;

@@ -6,6 +6,7 @@
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
 #include "sample_arrays.h"
+#include "support/vector_math.h"
 
 namespace gr::mimo_harq {
 namespace {
@@ -36,15 +37,45 @@ Array<Sample> propagate(ChannelModel& channel, const Array<Sample>& samples)
     return out[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))].cast<Array<Sample>>();
 }
 
+void set_layers(EncodedFrame& frame, const Array<Sample>& symbols)
+{
+    SymbolRows& layers = frame.layers;
+    require(checked_length(symbols, layers.rows()) == layers.length(),
+            "the symbols must fill the frame");
+    for (int layer = 0; layer < layers.rows(); ++layer) {
+        deinterleave(symbols.data(layer), layers.length(), layers[layer]);
+    }
+}
+
+/// y [antenna, element] and h [antenna, layer, element].
+py::tuple observation_of(const ReceivedFrame& frame)
+{
+    const Observation& seen = frame.observation;
+    Array<Sample> y({seen.antennas(), seen.elements()});
+    Array<Sample> h({seen.antennas(), seen.layers(), seen.elements()});
+    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
+        interleave(seen.received(antenna), seen.elements(), y.mutable_data(antenna));
+        for (int layer = 0; layer < seen.layers(); ++layer) {
+            interleave(seen.channel(antenna, layer), seen.elements(),
+                       h.mutable_data(antenna, layer));
+        }
+    }
+    return py::make_tuple(y, h);
+}
+
 } // namespace
 
 void bind_signal_path(py::module_& module)
 {
     py::class_<ResourceMap>(module, "ResourceMap")
         .def(py::init<const FrameFormat&>())
-        .def("data_elements", &ResourceMap::data_elements);
+        .def("data_elements", &ResourceMap::data_elements)
+        .def("layer_pilots", [](const ResourceMap& map, int layers) {
+            require_range("the number of layers", layers, 1, map.max_layers());
+            return to_array(map.layer_pilots(layers), layers);
+        });
 
-    const py::class_<EncodedFrame> encoded_frame(module, "EncodedFrame");
+    py::class_<EncodedFrame>(module, "EncodedFrame").def("set_layers", set_layers);
     py::class_<FrameEncoder>(module, "FrameEncoder")
         .def(py::init<const FrameFormat&>())
         .def("encode", [](FrameEncoder& encoder, const py::handle& grant) {
@@ -61,14 +92,30 @@ void bind_signal_path(py::module_& module)
         .def(py::init<const ChannelSpec&>())
         .def("propagate", propagate);
 
-    py::class_<ReceivedFrame>(module, "ReceivedFrame").def_readonly("heard", &ReceivedFrame::heard);
+    py::class_<ReceivedFrame>(module, "ReceivedFrame")
+        .def_readonly("heard", &ReceivedFrame::heard)
+        .def_readonly("failure", &ReceivedFrame::failure)
+        .def_property_readonly("number",
+                               [](const ReceivedFrame& frame) { return frame.grant.frame; })
+        .def("observation", observation_of);
     py::class_<Demodulator>(module, "Demodulator")
-        .def(py::init<const FrameFormat&>())
+        .def(py::init([](const FrameFormat& format, const py::object& estimator,
+                         bool keeps_observation) {
+                 return std::make_unique<Demodulator>(
+                     format, ReaderOptions{to_estimator_factory(estimator), keeps_observation});
+             }),
+             py::arg("format"), py::arg("estimator") = py::none(),
+             py::arg("keeps_observation") = false)
         .def("demodulate", demodulate<Demodulator>);
 
     py::class_<FrameDetector>(module, "FrameDetector")
         .def(py::init<const DetectorSettings&>())
-        .def("detect", &FrameDetector::detect, py::call_guard<py::gil_scoped_release>())
+        .def(
+            "detect",
+            [](FrameDetector& detector, const ReceivedFrame& frame) {
+                return detector.detect(frame);
+            },
+            py::call_guard<py::gil_scoped_release>())
         .def_property_readonly("stored_soft_bytes", &FrameDetector::stored_soft_bytes);
 }
 

@@ -26,7 +26,19 @@ void bind_simulation(py::module_& module)
 {
     module.def("path_gains", path_gains);
     py::class_<FrequencyChannel>(module, "FrequencyChannel")
-        .def(py::init<const FrameFormat&, const ChannelSpec&, bool>())
+        .def(py::init([](const FrameFormat& format, const ChannelSpec& spec, bool perfect,
+                         const py::object& estimator) {
+                 return std::make_unique<FrequencyChannel>(
+                     format, spec, perfect, ReaderOptions{to_estimator_factory(estimator)});
+             }),
+             py::arg("format"), py::arg("spec"), py::arg("perfect"),
+             py::arg("estimator") = py::none())
+        .def("grids",
+             [](FrequencyChannel& channel, const EncodedFrame& sent, int rx, int tx) {
+                 const auto [symbols, responses] = channel.truth(sent);
+                 return py::make_tuple(to_array(channel.received(), rx), to_array(symbols, tx),
+                                       to_array(responses, rx * tx));
+             })
         .def("carry", &FrequencyChannel::carry, py::return_value_policy::reference_internal);
     py::class_<GenieDemodulator>(module, "GenieDemodulator")
         .def(py::init<const FrameFormat&, const ChannelSpec&>())

@@ -1,21 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "space_time/packet_codec.h"
+#include "fec/code_table.h"
+#include "fec/space_time/packet_codec.h"
 #include "support/require.h"
 
 namespace gr::mimo_harq {
 namespace {
 
-Code checked(int code)
-{
-    require_range("a space-time code", code, static_cast<int>(Code::Rs3), kCodeCount - 1);
-    return static_cast<Code>(code);
-}
-
 /// [message, slot, antenna]
-Array<Sample> encode(int number, const Array<uint64_t>& messages, int variant)
+Array<Sample> encode(uint8_t number, const Array<uint64_t>& messages, int variant)
 {
-    const SpaceTimeCode& code = SpaceTimeCode::of(checked(number));
+    const SpaceTimeCode& code = space_time_code(Code{number});
     Array<Sample> out({static_cast<int>(messages.size()), code.slots(), code.antennas()});
     for (py::ssize_t i = 0; i < messages.size(); ++i) {
         std::copy_n(code.matrix(messages.data()[i], Variant::numbered(variant)).begin(),
@@ -25,10 +20,10 @@ Array<Sample> encode(int number, const Array<uint64_t>& messages, int variant)
 }
 
 /// y is [transmission, block, slot, rx] and h [transmission, block, rx, tx], against unit noise.
-Array<uint64_t> decode(int number, const Array<Sample>& y, const Array<Sample>& h,
+Array<uint64_t> decode(uint8_t number, const Array<Sample>& y, const Array<Sample>& h,
                        const std::vector<int>& variants, int list_size)
 {
-    const SpaceTimeCode& code = SpaceTimeCode::of(checked(number));
+    const SpaceTimeCode& code = space_time_code(Code{number});
     require(y.ndim() == 4 && h.ndim() == 4 && y.shape(0) == std::ssize(variants) &&
                 h.shape(0) == y.shape(0) && h.shape(1) == y.shape(1) &&
                 y.shape(2) == code.slots() && h.shape(2) == y.shape(3) &&
@@ -77,9 +72,9 @@ void bind_space_time(py::module_& module)
     module.def("space_time_encode", encode);
     module.def("space_time_decode", decode);
     module.def("space_time_bits",
-               [](int code) { return SpaceTimeCode::of(checked(code)).message_bits(); });
-    module.def("space_time_elements", [](int code, int payload_bytes) {
-        return space_time_elements(checked(code), payload_bytes);
+               [](uint8_t code) { return space_time_code(Code{code}).message_bits(); });
+    module.def("space_time_elements", [](uint8_t code, int payload_bytes) {
+        return space_time_elements(Code{code}, payload_bytes);
     });
 }
 

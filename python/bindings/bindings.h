@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "control/grant.h"
-#include "ofdm/sounding.h"
+#include <gnuradio/mimo_harq/detection.h>
+#include <gnuradio/mimo_harq/detector.h>
+#include <gnuradio/mimo_harq/estimator.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -36,6 +37,14 @@ inline Array<Sample> to_array(const Sounding& sounding)
 /// From the Python record of the same name.
 Grant to_grant(const py::handle& grant);
 
+/// From Python functions on NumPy arrays, which raise only ValueError. None gives an empty one.
+std::function<std::unique_ptr<Detector>()> to_detector_factory(const py::object& make);
+EstimatorFactory to_estimator_factory(const py::object& make);
+
+/// Rows [outer][inner] as an array [inner, outer, column].
+Array<Sample> to_array(const SymbolRows& rows, int inner);
+
+void bind_enums(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_delivery(py::module_& module);

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_core, module)
     module.def("simd_targets", simd_targets);
     module.def("simd_target", simd_target);
     module.def("use_simd_target", use_simd_target);
+    bind_enums(module);
     bind_coding(module);
     bind_detection(module);
     bind_records(module);

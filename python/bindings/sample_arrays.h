@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings.h"
-#include "ofdm/frames.h"
+#include "grid/frames.h"
 #include "support/require.h"
 
 // NumPy arrays of shape [antenna, sample] as the streams that the signal path takes.

@@ -20,12 +20,12 @@ with atheris.instrument_imports(include=["gnuradio.mimo_harq", "tomllib"]):
     from gnuradio.mimo_harq.feedback.keys import read_key
     from gnuradio.mimo_harq.flowgraphs.replay import Replay
     from gnuradio.mimo_harq.recordings.sigmf_files import open_recording
-    from gnuradio.mimo_harq.schemes.beta_calibration import read_betas
-    from gnuradio.mimo_harq.schemes.mode_rates import ModeRates
+    from gnuradio.mimo_harq.schemes.eigenmode.beta_calibration import read_betas
+    from gnuradio.mimo_harq.schemes.eigenmode.mode_rates import ModeRates
     from gnuradio.mimo_harq.simulation.checkpoint import Checkpoint
 
 LINK = LinkConfig(rate="1.92M", coding="uncoded")
-RATES = ModeRates(LINK, 256)
+RATES = ModeRates(LINK, 256, LINK.coding)
 
 
 def read_recording(path):

@@ -2,7 +2,7 @@
 // Headers that have passed their CRC, one after another, through to the report on each.
 #include "control/header_fields.h"
 #include "feedback/reporter.h"
-#include "mimo/detection_method.h"
+#include "link/frame_detector.h"
 #include "support/mix.h"
 
 #include <cstdlib>

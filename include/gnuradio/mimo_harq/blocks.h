@@ -3,15 +3,15 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/mimo_harq/channel_spec.h>
-#include <gnuradio/mimo_harq/detector_settings.h>
+#include <gnuradio/mimo_harq/detector.h>
+#include <gnuradio/mimo_harq/estimator.h>
 #include <gnuradio/mimo_harq/frame_format.h>
 
 #include <map>
 #include <string>
 
-// The C++ blocks. Messages between them are records that only this module reads; a block that
-// keeps them for good (Message Debug's store port) stalls the link, because their number is
-// bounded.
+// The C++ blocks. Messages between them are records, such as a Grant or a Detection: see record.h.
+// Any other block on one of their ports gets copies, and misses some if it falls behind.
 namespace gr::mimo_harq {
 
 /// Message port "grants" to message port "frames": CRC, turbo code, rate matching and mapping.
@@ -59,8 +59,8 @@ public:
 
 /// One complex stream per receive antenna to message port "frames". In `real_time` it sheds
 /// frames rather than fall behind.
-MIMO_HARQ_API std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format,
-                                                                 bool real_time);
+MIMO_HARQ_API std::shared_ptr<DemodulatorBlock>
+make_demodulator(const FrameFormat& format, bool real_time, EstimatorFactory estimator = {});
 
 class MIMO_HARQ_API DetectorBlock : public block {
 public:
@@ -71,6 +71,8 @@ public:
 };
 
 /// Message port "frames" to message port "detections": detection, soft combining and decoding.
+/// The ports "symbols0" to "symbols3", "channel", "soft_bits" and "figures" give standard PDUs and
+/// dictionaries.
 MIMO_HARQ_API std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings);
 
 constexpr int kMonitorPoints = 256;

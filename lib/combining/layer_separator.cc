@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "combining/layer_separator.h"
+
+#include "mimo/mutual_information.h"
+
+#include "support/vector_math.h"
+
+namespace gr::mimo_harq {
+namespace {
+
+/// E|value|^2 should be sinr^2 + sinr. What is more is noise that the SINR does not know of.
+void discount_excess_noise(EqualisedRow& row, int count)
+{
+    double signal = 0;
+    double noise = 0;
+    for (const float sinr : std::span(row.sinr(), count)) {
+        signal += sinr * sinr;
+        noise += sinr;
+    }
+    const double measured = energy(row.value(), count) - signal;
+    if (measured > noise) {
+        const auto factor = static_cast<float>(noise / measured);
+        scale(row.value(), factor, count, row.value());
+        for (float& sinr : std::span(row.sinr(), count)) {
+            sinr *= factor;
+        }
+    }
+}
+
+} // namespace
+
+void LayerSeparator::begin(const Grant& grant, const MatchedFilter& frame)
+{
+    grant_ = &grant;
+    filter_.borrow(frame);
+    segments_.clear();
+    spoiled_ = has_priors_ = false;
+    for (int first = 0; first < frame.elements(); first = segments_.back().elements.end()) {
+        int end = frame.elements();
+        LayerSet active = 0;
+        std::array<int, kMaxLayers> bits_per_symbol{};
+        for (const Allocation& allocation : grant.allocations) {
+            for (const int edge : {allocation.elements.first, allocation.elements.end()}) {
+                end = edge > first ? std::min(end, edge) : end;
+            }
+            for (int layer = 0; layer < grant.layers; ++layer) {
+                if (allocation.covers(layer, first)) {
+                    active |= 1U << layer;
+                    bits_per_symbol[layer] = allocation.bits_per_symbol;
+                }
+            }
+        }
+        segments_.push_back({{first, end - first}, active, bits_per_symbol});
+    }
+    for (const Allocation& allocation : grant.allocations) {
+        for (int layer = 0; allocation.power_steps != 0 && layer < grant.layers; ++layer) {
+            if (allocation.covers(layer, allocation.elements.first)) {
+                filter_.scale_layer(layer, allocation.elements, allocation.gain());
+            }
+        }
+    }
+}
+
+Equalised LayerSeparator::separate(int index, Nulling nulling)
+{
+    const Allocation& allocation = grant_->allocations[index];
+    const int count = allocation.layer_count();
+    layer_.resize(allocation.elements.count);
+    merged_.resize(count > 1 ? count * allocation.elements.count : 0);
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        if (!allocation.covers(layer, allocation.elements.first)) {
+            continue;
+        }
+        for (const Segment& segment : segments_) {
+            if (allocation.covers(layer, segment.elements.first)) {
+                equalise(filter_, layer, segment.active, nulling, segment.elements, layer_,
+                         segment.elements.first - allocation.elements.first);
+            }
+        }
+        if (spoiled_) {
+            discount_excess_noise(layer_, allocation.elements.count);
+        }
+        const int rank = rank_in(allocation.layers, layer);
+        for (int element = 0; count > 1 && element < allocation.elements.count; ++element) {
+            merged_.value().set(element * count + rank, layer_.value()[element]);
+            merged_.sinr()[element * count + rank] = layer_.sinr()[element];
+        }
+    }
+    return count > 1 ? merged_.view() : layer_.view();
+}
+
+void LayerSeparator::take_over(LayerSeparator& other, const Grant& grant)
+{
+    grant_ = &grant;
+    spoiled_ = has_priors_ = false;
+    std::swap(filter_, other.filter_);
+    filter_.own_gram();
+    std::swap(segments_, other.segments_);
+}
+
+float LayerSeparator::promised_bits(int index, Nulling nulling)
+{
+    const Allocation& allocation = grant_->allocations[index];
+    layer_.resize(allocation.elements.count);
+    float bits = 0;
+    for (const Segment& segment : segments_) {
+        LayerSet interferers = segment.active;
+        for (const Allocation& earlier : std::span(grant_->allocations).first(index)) {
+            const bool here =
+                earlier.covers(std::countr_zero(earlier.layers), segment.elements.first);
+            interferers &= here ? ~earlier.layers : ~0U;
+        }
+        for (int layer = 0; layer < grant_->layers; ++layer) {
+            if (allocation.covers(layer, segment.elements.first)) {
+                equalise(filter_, layer, interferers, nulling, segment.elements, layer_, 0);
+                bits += mutual_information(allocation.bits_per_symbol, layer_.sinr(),
+                                           segment.elements.count);
+            }
+        }
+    }
+    return bits;
+}
+
+void LayerSeparator::detect_jointly(JointDetector& detector, ElementRange within)
+{
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        llr_[layer].resize(kMaxBitsPerSymbol, filter_.elements());
+    }
+    for (const Segment& segment : segments_) {
+        if (segment.active != 0 && segment.elements.overlaps(within)) {
+            detector.detect({filter_, segment.elements, segment.active, segment.bits_per_symbol,
+                             llr_, has_priors_ ? &prior_ : nullptr,
+                             has_priors_ ? &belief_ : nullptr});
+        }
+    }
+}
+
+template <class Visitor>
+void LayerSeparator::for_each_symbol(const Allocation& allocation, Visitor visit) const
+{
+    const int count = allocation.layer_count();
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        const int rank = rank_in(allocation.layers, layer);
+        for (int bit = 0; allocation.covers(layer, allocation.elements.first) &&
+                          bit < allocation.bits_per_symbol;
+             ++bit) {
+            for (int i = 0; i < allocation.elements.count; ++i) {
+                visit(layer, bit, allocation.elements.first + i, i * count + rank);
+            }
+        }
+    }
+}
+
+void LayerSeparator::take_llrs(int index, Rows<float>& llr) const
+{
+    const Allocation& allocation = grant_->allocations[index];
+    llr.resize(allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count());
+    for_each_symbol(allocation, [&](int layer, int bit, int element, int symbol) {
+        llr[bit][symbol] = llr_[layer][bit][element];
+    });
+}
+
+void LayerSeparator::set_prior(int index, ConstLlrs llr, ConstLlrs prior)
+{
+    for (int layer = 0; !has_priors_ && layer < grant_->layers; ++layer) {
+        for (Rows<float>* rows : {&prior_[layer], &belief_[layer]}) {
+            rows->resize(kMaxBitsPerSymbol, filter_.elements());
+            rows->clear();
+        }
+    }
+    has_priors_ = true;
+    for_each_symbol(grant_->allocations[index], [&](int layer, int bit, int element, int symbol) {
+        prior_[layer][bit][element] = prior[bit][symbol];
+        belief_[layer][bit][element] = prior[bit][symbol] + llr[bit][symbol];
+    });
+}
+
+void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool certain)
+{
+    spoiled_ = spoiled_ || !certain;
+    const Allocation& allocation = grant_->allocations[index];
+    for (int layer = 0; layer < grant_->layers; ++layer) {
+        if (!allocation.covers(layer, allocation.elements.first)) {
+            continue;
+        }
+        LayerSet others = 0;
+        for (Segment& segment : segments_) {
+            if (allocation.covers(layer, segment.elements.first)) {
+                segment.active &= ~(1U << layer);
+                others |= segment.active;
+            }
+        }
+        filter_.cancel(layer, others, allocation.elements, symbols.symbols(layer));
+    }
+}
+
+} // namespace gr::mimo_harq

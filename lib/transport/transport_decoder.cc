@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "transport/transport_decoder.h"
+
+#include <utility>
+
+namespace gr::mimo_harq {
+namespace {
+
+/// Calls visit(plane, first symbol, position in the block's buffer, length, scrambling) for each
+/// run of one code block's bits in a transmission.
+template <class Visitor>
+void for_each_soft_run(std::span<const CodeBlock> blocks, int block,
+                       const Transmission& transmission, Visitor visit)
+{
+    const int size = blocks[block].buffer_bits;
+    const SymbolRun run = symbols_of(block, std::ssize(blocks), transmission.symbols);
+    for (int plane = 0; plane < transmission.bits_per_symbol; ++plane) {
+        const int index = plane * run.count;
+        for_each_run(size, transmission.buffer_start + index, run.count,
+                     [&](int done, int position, int length) {
+                         visit(plane, run.first + done, position, length,
+                               scrambling_from(transmission, block, index + done));
+                     });
+    }
+}
+
+/// `llr` starts at the transmission's symbol `first`.
+void add_block(ConstLlrs llr, int first, std::span<const CodeBlock> blocks, int block,
+               const Transmission& transmission, SoftBit* soft)
+{
+    for_each_soft_run(blocks, block, transmission,
+                      [&](int plane, int symbol, int position, int length, const uint8_t* flip) {
+                          add_soft_bits(llr[plane] + (symbol - first), kSoftBitScale, flip, length,
+                                        soft + position);
+                      });
+}
+
+/// A lone code block has only the payload's CRC.
+Crc24 block_crc(const SoftBuffer& soft) { return soft.blocks().size() == 1 ? Crc24::A : Crc24::B; }
+
+bool passes(const SoftBuffer& soft, int block, const BlockJob& job)
+{
+    return crc24(block_crc(soft), std::span(job.message, soft.blocks()[block].message_bytes)) == 0;
+}
+
+void add_content(const SoftBuffer& soft, int block, const BlockJob& job, std::vector<uint8_t>& out)
+{
+    const int check_bytes = soft.blocks().size() > 1 ? kCrcBytes : 0;
+    out.insert(out.end(), job.message,
+               job.message + soft.blocks()[block].message_bytes - check_bytes);
+}
+
+} // namespace
+
+void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
+                               SoftBuffer& soft)
+{
+    // Block by block, so that the LLRs stay in the cache.
+    for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+        const SymbolRun run = symbols_of(block, std::ssize(soft.blocks()), transmission.symbols);
+        llr_.resize(transmission.bits_per_symbol, run.count);
+        demap_symbols(symbols + run.first, transmission.bits_per_symbol, run.count, llr_.view());
+        add_block(llr_.view(), run.first, soft.blocks(), block, transmission, soft.block(block));
+    }
+}
+
+void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
+{
+    for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+        add_block(llr, 0, soft.blocks(), block, transmission, soft.block(block));
+    }
+}
+
+void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extrinsic,
+                                 const Transmission& transmission, ConstLlrs llr, Llrs prior)
+{
+    // Max-log overstates its extrinsic output.
+    constexpr float damping = 0.7F;
+    constexpr float limit = kSoftBitLimit / kSoftBitScale;
+    for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+        for_each_soft_run(
+            soft.blocks(), block, transmission,
+            [&](int plane, int symbol, int position, int length, const uint8_t* flip) {
+                const SoftBit* heard = soft.block(block) + position;
+                const SoftBit* decoded = extrinsic.block(block) + position;
+                const float* own = llr[plane] + symbol;
+                float* out = prior[plane] + symbol;
+                for (int i = 0; i < length; ++i) {
+                    const float all =
+                        (static_cast<float>(heard[i]) + damping * static_cast<float>(decoded[i])) /
+                        kSoftBitScale;
+                    out[i] = all * static_cast<float>(1 - 2 * flip[i]) -
+                             std::min(std::max(own[i], -limit), limit);
+                }
+            });
+    }
+}
+
+/// A code block that has passed its CRC is known in full, though its transport block may not be.
+void TransportDecoder::write_certainty(const SoftBuffer& soft, int block, const BlockJob& job)
+{
+    const CodeBlock own = soft.blocks()[block];
+    code_word_.resize(1, own.buffer_bits + kSlack);
+    coders_[soft.code()].encode(own, job.message, 0, own.buffer_bits, code_word_[0]);
+    std::ranges::transform(std::span(code_word_[0], own.buffer_bits), job.extrinsic,
+                           [](int bit) { return (2 * bit - 1) * 4 * kSoftBitLimit; });
+}
+
+void TransportDecoder::decode_batch(const SoftBuffer& soft, int first, int iterations,
+                                    SoftBuffer* extrinsic)
+{
+    ChannelCode& coder = coders_[soft.code()];
+    const CodeBlock block = soft.blocks()[first];
+    const int batch =
+        std::clamp(coder.batch_size(block), 1, static_cast<int>(soft.blocks().size()) - first);
+    messages_.resize(batch, block.message_bytes);
+    jobs_.clear();
+    for (int i = 0; i < batch && soft.blocks()[first + i] == block; ++i) {
+        jobs_.push_back({soft.block(first + i), messages_[i],
+                         extrinsic != nullptr ? extrinsic->block(first + i) : nullptr});
+    }
+    coder.decode(block, {iterations, block_crc(soft)}, jobs_);
+}
+
+bool TransportDecoder::resume(const SoftBuffer& soft, int iterations, DecodedPrefix& prefix,
+                              std::vector<uint8_t>& payload)
+{
+    while (prefix.blocks < std::ssize(soft.blocks())) {
+        decode_batch(soft, prefix.blocks, iterations, nullptr);
+        for (const BlockJob& job : jobs_) {
+            if (!passes(soft, prefix.blocks, job)) {
+                return false;
+            }
+            add_content(soft, prefix.blocks++, job, prefix.content);
+        }
+    }
+    // If a code block passed wrongly, the next try starts afresh.
+    payload = std::exchange(prefix, {}).content;
+    const bool intact = crc24(Crc24::A, payload) == 0;
+    payload.resize(soft.payload_bytes());
+    return intact;
+}
+
+bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vector<uint8_t>& payload,
+                              bool guess, SoftBuffer* extrinsic)
+{
+    if (extrinsic != nullptr) {
+        extrinsic->reset(soft.payload_bytes(), soft.code());
+    }
+    if (!guess && extrinsic == nullptr) {
+        DecodedPrefix nothing;
+        return resume(soft, iterations, nothing, payload);
+    }
+    payload.clear();
+    bool intact = true;
+    for (int block = 0; block < std::ssize(soft.blocks());) {
+        decode_batch(soft, block, iterations, extrinsic);
+        for (const BlockJob& job : jobs_) {
+            const bool passed = passes(soft, block, job);
+            intact = intact && passed;
+            if (extrinsic != nullptr && passed && soft.blocks().size() > 1) {
+                write_certainty(soft, block, job);
+            }
+            add_content(soft, block++, job, payload);
+        }
+    }
+    intact = intact && crc24(Crc24::A, payload) == 0;
+    payload.resize(soft.payload_bytes());
+    return intact;
+}
+
+} // namespace gr::mimo_harq
