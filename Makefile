@@ -53,12 +53,14 @@ deb: packages
 	cmake --build build-deb --parallel $$(nproc)
 	cd build-deb && cpack
 
-CXX_FILES = $(shell find include lib python tests virtual_usrp -name '*.cc' -o -name '*.h')
+CXX_FILES = $(shell find examples include lib python tests virtual_usrp -name '*.cc' -o -name '*.h')
 
 lint: build .venv/dev-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/stubtest --concise --mypy-config-file tools/stubtest.ini \
+		--allowlist tools/stubtest-allowlist gnuradio.mimo_harq._core
 	@$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 	@tools/install-packages shellcheck
 	shellcheck .ci/run cmake/prerm $$(grep -l -d skip '^#!/bin/sh' tools/*)

@@ -14,12 +14,45 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: taps
+  label: Show Taps
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - domain: message
   id: frames
 outputs:
 - domain: message
   id: detections
+- domain: message
+  id: symbols0
+  optional: true
+  hide: ${ not taps or config.layer_count <= 0 }
+- domain: message
+  id: symbols1
+  optional: true
+  hide: ${ not taps or config.layer_count <= 1 }
+- domain: message
+  id: symbols2
+  optional: true
+  hide: ${ not taps or config.layer_count <= 2 }
+- domain: message
+  id: symbols3
+  optional: true
+  hide: ${ not taps or config.layer_count <= 3 }
+- domain: message
+  id: channel
+  optional: true
+  hide: ${ not taps }
+- domain: message
+  id: soft_bits
+  optional: true
+  hide: ${ not taps }
+- domain: message
+  id: figures
+  optional: true
+  hide: ${ not taps }
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 - ${ 0 <= user < config.users }
@@ -40,4 +73,8 @@ documentation: |-
   change while the link runs.
 
   User: which of the link's users this receiver is, from 0.
+
+  Show Taps: shows ports that give standard PDUs for each frame: each layer's equalised symbols,
+  the channel estimate, the soft bits, and a dictionary of figures. They cost nothing unless
+  connected, and a listener that falls behind misses some.
 file_format: 1

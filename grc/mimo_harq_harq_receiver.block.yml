@@ -24,6 +24,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: metadata
+  label: Metadata
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if payload == 'pdu' else 'all' }
 inputs:
 - domain: message
   id: detections
@@ -44,7 +49,7 @@ asserts:
 - ${ 0 <= user < config.users }
 templates:
   imports: from gnuradio import mimo_harq
-  make: mimo_harq.harq_receiver(config=${config}, payload='${payload}', user=${user})
+  make: mimo_harq.harq_receiver(config=${config}, payload='${payload}', user=${user}, metadata=${metadata})
 documentation: |-
   Puts the payload back in order and reports on each frame.
 
@@ -56,4 +61,8 @@ documentation: |-
   Link Config: the id of a Link Config block. Both ends need the same settings.
 
   User: which of the link's users this receiver is, from 0.
+
+  Metadata: set it at both ends to carry up to 1024 bytes of each PDU's metadata: numbers,
+  booleans, text, and tuples of those. Without it only a PDU's bytes cross. What is dropped is
+  named once in the log.
 file_format: 1

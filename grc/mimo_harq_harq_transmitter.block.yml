@@ -24,6 +24,11 @@ parameters:
   dtype: string
   default: ''
   hide: part
+- id: metadata
+  label: Metadata
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if payload == 'pdu' else 'all' }
 inputs:
 - domain: stream
   label: bytes
@@ -48,7 +53,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', radio=(lambda: getattr(self,
-    ${radio})) if ${radio} else None)'
+    ${radio})) if ${radio} else None, metadata=${metadata})'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -68,4 +73,8 @@ documentation: |-
   Radio Sink ID: empty for lock-step. With the id of a Radio Sink, frames go out in real time, in
   one burst that stays open. With the id of a UHD: USRP Sink whose TSB Tag Name is packet_len, each
   frame is a burst of its own.
+
+  Metadata: set it at both ends to carry up to 1024 bytes of each PDU's metadata: numbers,
+  booleans, text, and tuples of those. Without it only a PDU's bytes cross. What is dropped is
+  named once in the log.
 file_format: 1

@@ -5,31 +5,31 @@ category: '[MIMO HARQ]'
 flags: [show_id, python]
 parameters:
 - {id: device, label: Device, dtype: string, default: '', hide: none}
+- {id: freq, label: Freq (Hz), dtype: real, default: '0.0', hide: none}
+- {id: gain, label: Gain (dB), dtype: real, default: '0.0', hide: none}
 - {id: rx_device, label: RX Device, dtype: string, default: '', hide: part}
-- {id: freq, label: Freq, dtype: real, default: '0.0', hide: none}
-- {id: gain, label: Gain, dtype: real, default: '0.0', hide: none}
-- {id: rx_gain, label: RX Gain, dtype: raw, default: '-100.0', hide: part}
+- id: rx_gain
+  label: RX Gain (dB)
+  dtype: raw
+  default: '-100.0'
+  options: ['''auto''']
+  option_labels: [auto]
+  hide: part
 - {id: tx_port, label: TX Port, dtype: string, default: '', hide: part}
 - {id: rx_port, label: RX Port, dtype: string, default: '', hide: part}
 - {id: subdev, label: Subdev, dtype: string, default: '', hide: part}
 - {id: clock_source, label: Clock Source, dtype: string, default: '', hide: part}
 - {id: time_source, label: Time Source, dtype: string, default: '', hide: part}
-- {id: lo_offset, label: LO Offset, dtype: real, default: '0.0', hide: part}
-value: ${ mimo_harq.RadioConfig(device=device, rx_device=rx_device, freq=freq, gain=gain, rx_gain=rx_gain,
-  tx_port=tx_port, rx_port=rx_port, subdev=subdev, clock_source=clock_source, time_source=time_source,
-  lo_offset=lo_offset) }
-asserts: ['${ 0 <= freq <= 100000000000.0 }', '${ -100 <= gain <= 200 }', '${ -100000000.0 <= lo_offset
-    <= 100000000.0 }', '${ mimo_harq.RadioConfig(device=device, rx_device=rx_device, freq=freq, gain=gain,
-    rx_gain=rx_gain, tx_port=tx_port, rx_port=rx_port, subdev=subdev, clock_source=clock_source, time_source=time_source,
-    lo_offset=lo_offset) }']
+- {id: lo_offset, label: LO Offset (Hz), dtype: real, default: '0.0', hide: part}
+value: ${ mimo_harq._grc.radio(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
-  var_make: 'self.${id} = ${id} = mimo_harq.RadioConfig(**{''device'': ${device}, ''rx_device'': ${rx_device},
-    ''freq'': ${freq}, ''gain'': ${gain}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
+  var_make: 'self.${id} = ${id} = mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
+    ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
     ${rx_port}, ''subdev'': ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source},
     ''lo_offset'': ${lo_offset}})'
-  callbacks: ['self.set_${id}(mimo_harq.RadioConfig(**{''device'': ${device}, ''rx_device'': ${rx_device},
-      ''freq'': ${freq}, ''gain'': ${gain}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
+  callbacks: ['self.set_${id}(mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
+      ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
       ${rx_port}, ''subdev'': ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source},
       ''lo_offset'': ${lo_offset}}))']
 documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Source.
@@ -37,13 +37,13 @@ documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Sou
 
   Device: UHD device arguments, such as type=b200; without them, ZMQ.
 
+  Freq (Hz): The carrier. Nothing is sent until it is named.
+
+  Gain (dB): Of the transmitter, and by default of the receiver.
+
   RX Device: In a loopback, the receiving device if it is another.
 
-  Freq: The carrier in Hz. Nothing is sent until it is named.
-
-  Gain: In dB.
-
-  RX Gain: In dB, for the receiver; auto follows the level, and -100 takes gain.
+  RX Gain (dB): Of the receiver; auto follows the level, and -100 takes gain.
 
   TX Port: The transmit antenna port, such as TX/RX.
 
@@ -55,5 +55,5 @@ documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Sou
 
   Time Source: The same; the time is then set on a PPS edge.
 
-  LO Offset: Of the oscillator from the carrier, in Hz.'
+  LO Offset (Hz): Of the oscillator from the carrier.'
 file_format: 1

@@ -43,6 +43,16 @@ parameters:
   dtype: file_open
   default: ''
   hide: part
+- id: taps
+  label: Show Taps
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: metadata
+  label: Metadata
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if payload == 'pdu' else 'all' }
 inputs:
 - domain: stream
   label: in
@@ -61,6 +71,34 @@ outputs:
 - domain: message
   id: detections
   optional: true
+- domain: message
+  id: symbols0
+  optional: true
+  hide: ${ not taps or config.layer_count <= 0 }
+- domain: message
+  id: symbols1
+  optional: true
+  hide: ${ not taps or config.layer_count <= 1 }
+- domain: message
+  id: symbols2
+  optional: true
+  hide: ${ not taps or config.layer_count <= 2 }
+- domain: message
+  id: symbols3
+  optional: true
+  hide: ${ not taps or config.layer_count <= 3 }
+- domain: message
+  id: channel
+  optional: true
+  hide: ${ not taps }
+- domain: message
+  id: soft_bits
+  optional: true
+  hide: ${ not taps }
+- domain: message
+  id: figures
+  optional: true
+  hide: ${ not taps }
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 - ${ '://' in feedback_address }
@@ -69,7 +107,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: mimo_harq.receiver(config=${config}, payload='${payload}', feedback_address=${feedback_address},
-    faults=${faults}, user=${user}, real_time=${real_time}, key_file=${key_file})
+    faults=${faults}, user=${user}, real_time=${real_time}, key_file=${key_file}, metadata=${metadata})
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -94,4 +132,12 @@ documentation: |-
 
   Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
   encrypts the feedback, which any address beyond 127.0.0.1 should have.
+
+  Show Taps: shows ports that give standard PDUs for each frame: each layer's equalised symbols,
+  the channel estimate, the soft bits, and a dictionary of figures. They cost nothing unless
+  connected, and a listener that falls behind misses some.
+
+  Metadata: set it at both ends to carry up to 1024 bytes of each PDU's metadata: numbers,
+  booleans, text, and tuples of those. Without it only a PDU's bytes cross. What is dropped is
+  named once in the log.
 file_format: 1

@@ -33,6 +33,11 @@ parameters:
   dtype: file_open
   default: ''
   hide: part
+- id: metadata
+  label: Metadata
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if payload == 'pdu' else 'all' }
 inputs:
 - domain: stream
   label: bytes
@@ -55,7 +60,7 @@ asserts:
 templates:
   imports: from gnuradio import mimo_harq
   make: 'mimo_harq.transmitter(config=${config}, payload=''${payload}'', feedback_address=${feedback_address},
-    key_file=${key_file}, radio=(lambda: getattr(self, ${radio})) if ${radio} else None)'
+    key_file=${key_file}, radio=(lambda: getattr(self, ${radio})) if ${radio} else None, metadata=${metadata})'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -78,4 +83,8 @@ documentation: |-
 
   Key File: empty, or a file from mimo-harq keygen, the same at both ends. It authenticates and
   encrypts the feedback, which any address beyond 127.0.0.1 should have.
+
+  Metadata: set it at both ends to carry up to 1024 bytes of each PDU's metadata: numbers,
+  booleans, text, and tuples of those. Without it only a PDU's bytes cross. What is dropped is
+  named once in the log.
 file_format: 1

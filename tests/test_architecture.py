@@ -8,12 +8,13 @@ from graphlib import TopologicalSorter
 from support.command import ROOT
 
 CPP_ORDER = [
-    *("support", "mimo", "coding", "space_time", "control", "ofdm", "link"),
-    *("channel", "simulation", "delivery", "feedback", "blocks"),
+    *("support", "mimo", "coding", "fec", "transport", "control", "grid", "estimation", "ofdm"),
+    *("combining", "link", "channel", "simulation", "delivery", "feedback", "blocks"),
 ]
 PYTHON_ORDER = [
-    *("_core", "version", "errors", "optional", "records", "config", "phy", "channels", "delivery"),
-    *("feedback", "schemes", "link", "recordings", "simulation", "radio", "blocks", "flowgraphs"),
+    *("_core", "version", "errors", "optional", "records", "plug_ins", "config", "phy", "channels"),
+    *("delivery", "feedback", "adaptation", "mac", "schemes", "link_config", "link"),
+    *("recordings", "simulation", "radio", "blocks", "standalone", "grc_dialogs", "flowgraphs"),
     *("self_test", "papers", "benchmarks", "cli", "__init__"),
 ]
 
@@ -33,9 +34,9 @@ def assert_ordered(uses, order):
 
 def test_cpp_includes():
     uses = {}
-    for path in (ROOT / "lib").glob("*/*"):
-        names = re.findall(r'^#include "(\w+)/(.*)"', path.read_text(), re.M)
-        uses[path.parts[-2:]] = set(names)
+    for path in (ROOT / "lib").glob("*/**/*.*"):
+        names = re.findall(r'^#include "(.*)"', path.read_text(), re.M)
+        uses[path.relative_to(ROOT / "lib").parts] = {tuple(name.split("/")) for name in names}
     assert_ordered(uses, CPP_ORDER)
 
 

@@ -21,7 +21,7 @@ def commands_of(page):
 def needs_only_this_host(command):
     """The tutorial and the virtual USRP have tests of their own."""
     return command.startswith(("loopback", "simulate", "calibrate")) and not re.search(
-        "--device|cautious|lab.npz", command
+        r"--device|cautious|lab.npz|\.py", command
     )
 
 
@@ -30,7 +30,10 @@ def test_every_command_and_option_that_is_shown_exists(page):
     offered = public_names()["commands"]
     for command in commands_of(page):
         name, *words = command.split()
-        assert {word for word in words if word.startswith("--")} <= set(offered[name].split())
+        assert {word for word in words if word.startswith("--")} <= {
+            "--help",
+            *offered[name].split(),
+        }
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/rows.h"
+#include <gnuradio/mimo_harq/rows.h>
 
 #include <cstdint>
 #include <string>

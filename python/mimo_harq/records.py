@@ -2,72 +2,35 @@
 """The records that join control and signal processing."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum, IntFlag
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._core import Code as Code
+from ._core import Reception as Reception
+from ._core import Request as Request
 
-code_blocks = lru_cache(1024)(_core.code_blocks)
-"""For a payload size: how many code blocks it makes, and the bits of the largest."""
-
-
-class Reception(IntEnum):
-    """How the receiver is to treat a frame."""
-
-    INDEPENDENT = 0
-    """Each block is combined with its stored soft bits, decoded, and cancelled."""
-    COMPOUND = 1
-    """Each is cancelled as this frame alone decodes it, errors and all, and combined afterwards."""
-    COMPOUND_RECANCELLED = 2
-    """The same, but on failure the combined blocks are cancelled afresh."""
-    SYMBOLS = 3
-    """Failed blocks' symbols are stored, and detected with their repeats: one layer each."""
-    ALONE = 4
-    """Nothing is stored."""
-    DEFERRED = 5
-    """Frames with failed blocks are stored, and detected again whenever one of those decodes."""
+_BUFFER_STARTS = 1 << 16
+"""As many as the header can name."""
 
 
-class Code(IntEnum):
-    TURBO = 0
-    TURBO_FIFTH = 1
-    """Rate 1/5. The payload and 3 bytes of CRC must make an LTE block size, or 10240 bits."""
-    UNCODED = 2
-    # Space-time block codes. An allocation's buffer_start is then 1 for the non-systematic word,
-    # plus twice the cyclic shift.
-    RS_16_3 = 3
-    RS_16_9 = 4
-    BCH2_16_7 = 5
-    BCH2_16_11 = 6
-    BCH4_16_6 = 7
-    BCH4_16_9 = 8
-    ORTHOGONAL = 9
-    ALAMOUTI = 10
-
-    @classmethod
-    def named(cls, name: str) -> "Code":
-        return cls[name.upper().replace("-", "_")]
+class CodeBlocks(NamedTuple):
+    blocks: int
+    bits: int
+    """Of the largest."""
+    buffer_bits: int
 
 
-SPACE_TIME_CODES = tuple(
-    code.name.lower().replace("_", "-") for code in Code if code > Code.UNCODED
-)
+@lru_cache(1024)
+def code_blocks(payload_bytes: int, code: int) -> CodeBlocks:
+    blocks, bits, buffer_bits = _core.code_blocks(payload_bytes, code)
+    return CodeBlocks(blocks, bits, min(buffer_bits, _BUFFER_STARTS))
 
 
-class Request(IntFlag):
-    """What a report is to hold besides ACKs and SINRs."""
-
-    NOTHING = 0
-    BEST_ORDER = 1
-    CHANNEL_SUMS = 2
-    CHANNEL_MATRICES = 4
-    LAYER_SINRS = 8
-
-
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, weakref_slot=True)
 class TransportBlock:
     """A payload with its own CRC, held by one HARQ process until it is acknowledged or dropped."""
 
@@ -76,7 +39,7 @@ class TransportBlock:
     sequence: int = 0
     """Changes, modulo 16, each time the process takes new data."""
     user: int = 0
-    code: Code = Code.TURBO
+    code: int = Code.TURBO
     transmissions: int = 0
     """How often it has been sent."""
     first: "Allocation | None" = None
@@ -87,11 +50,15 @@ class TransportBlock:
     """The frame that last carried it."""
     heard_bits: int = 0
     """Coded bits of each code block in the transmissions that the receiver has NACKed."""
+    next_start: int = 0
+    """The `buffer_start` that goes on from its last transmission, whether that was heard or not."""
+    state: Any = None
+    """For the scheme to keep its own notes in."""
 
     @property
     def fresh_start(self) -> int:
         """The `buffer_start` that gives incremental redundancy: the first bit not yet heard."""
-        return self.heard_bits % (3 * (code_blocks(len(self.payload))[1] + 4))
+        return self.heard_bits % code_blocks(len(self.payload), self.code).buffer_bits
 
 
 @dataclass(slots=True, eq=False)

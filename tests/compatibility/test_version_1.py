@@ -12,7 +12,8 @@ from gnuradio.mimo_harq.feedback.keys import read_key
 from gnuradio.mimo_harq.link.receiver import LinkReceiver
 from gnuradio.mimo_harq.simulation.checkpoint import Checkpoint
 from support import other_end
-from support.command import run, run_json
+from support.command import addresses, finish, run, run_json, started
+from support.grc import compile_example
 from support.signals import gaussian, receive
 from support.surface import public_names
 
@@ -98,6 +99,15 @@ def test_a_checkpoint(tmp_path):
     assert path.read_bytes().startswith(stored)
 
 
+def test_the_tutorials_scheme_in_the_loopback_example(tmp_path):
+    scheme = {"scheme": repr(str(STORED / "cautious.py"))}
+    command = compile_example("loopback", tmp_path, STORED / "examples", link=scheme)
+    files = "--input-file", STORED / "payload.txt", "--output-file", tmp_path / "out"
+    with started([*command, *files, "--feedback-address", *addresses(1)]) as process:
+        finish(process)
+    assert (tmp_path / "out").read_bytes() == PAYLOAD
+
+
 def test_a_key():
     assert read_key(STORED / "link.key").public.decode() in (STORED / "link.key").read_text()
 
@@ -108,4 +118,7 @@ def test_no_public_name_has_gone(kind):
     for owner, names in json.loads((STORED / "names.json").read_text())[kind].items():
         kept = [name for name in now[owner].split() if name in names.split()]
         assert sorted(kept) == sorted(names.split()), owner
-        assert kind != "python" or kept == names.split(), f"the order of {owner}'s arguments"
+        # LinkConfig takes only keywords.
+        assert kind != "python" or owner == "LinkConfig" or kept == names.split(), (
+            f"the order of {owner}'s arguments"
+        )

@@ -3,9 +3,9 @@ import math
 
 import pytest
 from gnuradio.mimo_harq import LinkConfig
-from gnuradio.mimo_harq.schemes.adaptation import LinkAdaptation
-from gnuradio.mimo_harq.schemes.error_curves import required_snr_db
-from gnuradio.mimo_harq.schemes.mcs import MCS_TABLE, Mcs
+from gnuradio.mimo_harq.adaptation.error_curves import required_snr_db
+from gnuradio.mimo_harq.adaptation.link_adaptation import LinkAdaptation
+from gnuradio.mimo_harq.adaptation.mcs import MCS_TABLE, Mcs
 from gnuradio.mimo_harq.simulation.curve_measurement import BlockTrial, measure_curve
 
 

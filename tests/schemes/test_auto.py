@@ -11,8 +11,8 @@ from gnuradio.mimo_harq import (
     _core,
     phy,
 )
+from gnuradio.mimo_harq.adaptation.prediction import SinrPredictor
 from gnuradio.mimo_harq.channels.models import channel_spec
-from gnuradio.mimo_harq.schemes.prediction import SinrPredictor
 from support.links import CAPTURES, carry_files, measure
 from support.signals import gaussian
 from support.standard import constellation

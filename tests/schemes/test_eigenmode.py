@@ -13,17 +13,17 @@ from gnuradio.mimo_harq import (
     TransportBlock,
     _core,
 )
+from gnuradio.mimo_harq.adaptation.precoding import eigenmodes
 from gnuradio.mimo_harq.channels.models import channel_spec
-from gnuradio.mimo_harq.schemes import power_allocation as power
-from gnuradio.mimo_harq.schemes import retransmission_designs as designs
-from gnuradio.mimo_harq.schemes.mode_rates import ModeRates
-from gnuradio.mimo_harq.schemes.precoding import eigenmodes
+from gnuradio.mimo_harq.schemes.eigenmode import power_allocation as power
+from gnuradio.mimo_harq.schemes.eigenmode import retransmission_designs as designs
+from gnuradio.mimo_harq.schemes.eigenmode.mode_rates import ModeRates
 from scipy.optimize import minimize
 from support.command import error_line, run
 from support.links import carry_files, measure
 from support.signals import gaussian
 
-RATES = ModeRates(LinkConfig(coding="uncoded"), 256)
+RATES = ModeRates(LinkConfig(), 256, "uncoded")
 
 
 def optimum(cost, count):

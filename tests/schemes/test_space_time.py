@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio.mimo_harq import Code, _core, choose_list_size, list_ratio
 from gnuradio.mimo_harq.papers import lin
-from gnuradio.mimo_harq.schemes.list_size import codebook
+from gnuradio.mimo_harq.schemes.space_time.list_size import codebook
 from gnuradio.mimo_harq.simulation.results import SimulationResult
 from gnuradio.mimo_harq.simulation.runs import measure_run
 from support.signals import gaussian

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 from gnuradio.mimo_harq import Allocation, Grant, TransportBlock, _core
-from gnuradio.mimo_harq.schemes.mcs import Mcs
+from gnuradio.mimo_harq.adaptation.mcs import Mcs
 
 
 def gaussian(rng, shape, variance=1.0):

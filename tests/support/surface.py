@@ -8,6 +8,11 @@ from gnuradio.mimo_harq.cli import _commands
 from .command import ROOT
 
 
+def _own_names(kind):
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("gnuradio.mimo_harq")]
+    return {name for base in ours for name in vars(base)}
+
+
 def _signature(member):
     if inspect.isclass(member) and hasattr(member, "__members__"):
         return [f"{name}={each.value}" for name, each in member.__members__.items()]
@@ -16,7 +21,7 @@ def _signature(member):
     if not inspect.isclass(member):
         return list(inspect.signature(member).parameters)
     arguments = list(inspect.signature(member.__init__).parameters)[1:]
-    return arguments + sorted(name for name in {*vars(member)} - {*arguments} if name[0] != "_")
+    return arguments + sorted(name for name in _own_names(member) - {*arguments} if name[0] != "_")
 
 
 def public_names():

@@ -3,14 +3,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
 from ..records import Report, Request
 
 _WORTH_A_CHANGE = 1.02
 
 
 class AntennaSelector:
-    def __init__(self, config: LinkConfig) -> None:
+    def __init__(self, config: LinkSettings) -> None:
         self.antennas = tuple(range(config.layer_count))
         """In increasing order."""
         self.sums: Sequence[float] = [1.0] * config.tx_antennas

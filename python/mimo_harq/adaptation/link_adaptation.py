@@ -5,10 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
 from .ladder import Ladder
 from .mcs import Mcs, mcs_table
 
+UNREPORTED_SINR_DB = -5.0
+_DEAD_LAYER_SINR_DB = -15.0
 _STEP_DB = 0.25
 _STALE_DB = 1.5
 _MOST_LADDERS = 256
@@ -17,6 +19,17 @@ _OFFSET_LIMITS_DB = -15.0, 10.0
 
 def clamp(value: float, lowest: float, highest: float) -> float:
     return lowest if value < lowest else highest if value > highest else value
+
+
+def mean_sinr_db(sinrs_db: Sequence[float]) -> float:
+    """The SINR that gives the same mean capacity."""
+    mean = sum(math.log1p(10 ** (sinr_db / 10)) for sinr_db in sinrs_db) / len(sinrs_db)
+    return 10 * math.log10(math.expm1(mean))
+
+
+def is_dead(sinr_db: float, all_db: Sequence[float]) -> bool:
+    """Data put on such a layer would only hold up the rest."""
+    return sinr_db < _DEAD_LAYER_SINR_DB < max(all_db)
 
 
 class Choice(NamedTuple):
@@ -35,7 +48,7 @@ class LinkAdaptation:
     rest, until first transmissions fail as often as the target says.
     """
 
-    def __init__(self, config: LinkConfig, table: Sequence[Mcs] = ()) -> None:
+    def __init__(self, config: LinkSettings, table: Sequence[Mcs] = ()) -> None:
         self.offset_db = config.sinr_offset
         self._steering = config.outer_loop
         self._target_error = config.error_aim

@@ -2,12 +2,15 @@
 """Modulation and coding schemes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import _core
-from ..config.link import MODULATIONS, LinkConfig
-from .processes import MIN_PAYLOAD_BYTES
+from ..config.adaptation import MODULATIONS
+from ..config.link import LinkSettings
+from ..records import Code
 
+MIN_PAYLOAD_BYTES = 24
+"""Delivery's headers take 14."""
 MODULATION_NAMES = {1: "BPSK", 2: "QPSK", 4: "16-QAM", 6: "64-QAM", 8: "256-QAM"}
 
 
@@ -16,10 +19,12 @@ class Mcs:
     bits_per_symbol: int
     code_rate: float
     """CRCs count as information. Below 1/3, coded bits repeat."""
+    code: int = Code.TURBO
 
     def payload_bytes(self, symbols: int) -> int:
         """The transport block that this many symbols carry."""
-        size = _core.fitting_payload_bytes(int(symbols * self.bits_per_symbol * self.code_rate))
+        bits = int(symbols * self.bits_per_symbol * self.code_rate)
+        size = _core.fitting_payload_bytes(bits, self.code)
         return size if size > MIN_PAYLOAD_BYTES else MIN_PAYLOAD_BYTES
 
 
@@ -40,8 +45,12 @@ ZHENG_TABLE = (
 )
 
 
-def mcs_table(config: LinkConfig) -> Sequence[Mcs]:
+def mcs_table(config: LinkSettings) -> Sequence[Mcs]:
     """The chosen table, held to a fixed modulation or code rate if the settings name one."""
+    return [replace(mcs, code=config._code_number) for mcs in _rates(config)]
+
+
+def _rates(config: LinkSettings) -> Sequence[Mcs]:
     table = MCS_TABLE if config.mcs_table == "fine" else ZHENG_TABLE
     modulations = (
         [MODULATIONS[config.modulation]] if config.modulation != "auto" else list(_CODE_RATES)

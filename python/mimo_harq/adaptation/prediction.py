@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from .layered import UNREPORTED_SINR_DB
+from .link_adaptation import UNREPORTED_SINR_DB
 
 _MEMORY_FRAMES = 300
 

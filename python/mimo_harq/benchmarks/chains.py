@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduQueue, generated_pdus
 from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
+from ..link_config import LinkConfig
 from ..radio.virtual import DEVICE_TYPE
 from ..recordings.outputs import Output
 from ..simulation.runs import Method, Point, measure_run

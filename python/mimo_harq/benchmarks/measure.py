@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 
 Job = Callable[[], object]
 

@@ -11,15 +11,15 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _core
+from ..adaptation.mcs import Mcs
 from ..blocks.message_block import MessageBlock
 from ..blocks.signal_path import demodulator, detector
 from ..blocks.wiring import connect_ports
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..flowgraphs.supervision import running
+from ..link_config import LinkConfig
 from ..records import Allocation, Grant, TransportBlock
-from ..schemes.mcs import Mcs
 from .measure import Measurement, describe
 from .stages import timed_chain
 

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..delivery.sources import IteratorSource, generated_pdus
 from ..link.receiver import LinkReceiver
 from ..link.transmitter import LinkTransmitter
+from ..link_config import LinkConfig
 from .measure import Measurement, describe
 
 STAGES = (

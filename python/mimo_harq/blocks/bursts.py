@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..records import Grant
 
 _SETTLING_S = 600e-6

@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _core
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..optional import need
 from .wiring import Composite, byte_ports
 

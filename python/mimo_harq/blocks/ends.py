@@ -6,13 +6,13 @@ from typing import Any
 from gnuradio import gr
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..link.lead import LONGEST_LEAD_S
+from ..link_config import LinkConfig
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
 from .harq_transmitter import Clock, harq_transmitter
 from .payload_ports import payload_kind
-from .signal_path import demodulator, detector, encoder, modulator
+from .signal_path import TAPS, demodulator, detector, encoder, modulator
 from .wiring import Composite, antenna_ports, byte_ports, connect_ports
 
 
@@ -53,7 +53,7 @@ def wire_receiver(
 class transmitter(Composite):
     """Payload in, one complex stream per antenna out. It binds `feedback_address`.
 
-    `clock` and `radio` are as for a harq_transmitter.
+    `clock`, `radio` and `metadata` are as for a harq_transmitter.
     """
 
     def __init__(
@@ -64,11 +64,12 @@ class transmitter(Composite):
         clock: Clock | None = None,
         key_file: str = "",
         radio: Any = None,
+        metadata: bool = False,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         ports = byte_ports(streaming * config.users), antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
-        self.harq = harq_transmitter(config, payload, clock, radio)
+        self.harq = harq_transmitter(config, payload, clock, radio, metadata)
         self.feedback = feedback_source(feedback_address, key_file=key_file)
         self.modulator = wire_transmitter(
             self, config, self.harq, self.feedback, bool(clock or radio)
@@ -94,20 +95,19 @@ class receiver(Composite):
         user: int = 0,
         real_time: bool = False,
         key_file: str = "",
+        metadata: bool = False,
     ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("receiver", antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
-        self.harq = harq_receiver(config, payload, user)
+        self.harq = harq_receiver(config, payload, user, metadata)
         self.feedback = feedback_sink(feedback_address, faults=faults, key_file=key_file)
         self.demodulator, decoder = wire_receiver(
             self, config, self.harq, self.feedback, user, real_time
         )
         self.set_config = decoder.set_config
         connect_ports(self, config.rx_antennas, self, self.demodulator)
-        self.message_port_register_hier_out("detections")
-        self.msg_connect(decoder, "detections", self, "detections")
+        self.pass_out(decoder, "detections", *TAPS)
         if streaming:
             self.connect(self.harq, self)
         else:
-            self.message_port_register_hier_out("pdus")
-            self.msg_connect(self.harq, "pdus", self, "pdus")
+            self.pass_out(self.harq, "pdus")

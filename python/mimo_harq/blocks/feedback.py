@@ -75,7 +75,7 @@ class feedback_source(_FeedbackEnd):
         key_file: str = "",
     ) -> None:
         super().__init__("feedback_source", zmq.PULL, address, bind, faults, key_file)
-        self._output = self.add_output("feedback")
+        self._output = self.add_output("feedback", "harq_transmitter")
         self.add_input("done", lambda _: None)
         self._listener: threading.Thread | None = None
 

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue
 from ..link.receiver import LinkReceiver
 from ..link.statistics import LinkStatistics
+from ..link_config import LinkConfig
 from .message_block import MessageBlock
 from .payload_ports import STOP_CHECK_S, StreamOutlet, payload_kind
+from .pdu_metadata import MetadataReader
 from .wiring import Composite, byte_ports
 
 _MAX_QUEUED_MESSAGES = 256
@@ -25,9 +26,14 @@ class ReceiveControl(MessageBlock):
     """
 
     def __init__(
-        self, config: LinkConfig, user: int, deliver: Callable[[bytes], None] | None
+        self,
+        config: LinkConfig,
+        user: int,
+        deliver: Callable[[bytes], None] | None,
+        metadata: bool = False,
     ) -> None:
         super().__init__("harq_receiver")
+        self._to_message = MetadataReader().unwrap if metadata else _core.to_pdu
         self.link = LinkReceiver(config, user)
         self.first_stream_only = False
         """Ignore a transmitter that has started afresh, but for counting it."""
@@ -35,7 +41,7 @@ class ReceiveControl(MessageBlock):
         """PDUs have left the link, and the sink has not taken them all."""
         self.on_end: Callable[[], None] = lambda: None
         self._deliver = deliver or self._publish_pdu
-        self._feedback = self.add_output("feedback")
+        self._feedback = self.add_output("feedback", "feedback_sink")
         self._pdus = self.add_output("pdus")
         self.add_input("detections", self._on_detection)
 
@@ -62,31 +68,32 @@ class ReceiveControl(MessageBlock):
     def _publish_pdu(self, pdu: bytes) -> None:
         while self._pdus.queued() >= _MAX_QUEUED_MESSAGES and not _core.stop_requested():
             time.sleep(_QUEUE_CHECK_S)
-        self._pdus.publish_pdu(pdu)
+        self._pdus.publish(self._to_message(pdu))
 
 
 class harq_receiver(Composite):
     """Delivers the payload in order and reports on each frame: "detections" in, "feedback" out.
 
-    `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream.
+    `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream. With
+    `metadata`, which the transmitter needs too, PDUs keep theirs.
     """
 
-    def __init__(self, config: LinkConfig, payload: str = "pdu", user: int = 0) -> None:
+    def __init__(
+        self, config: LinkConfig, payload: str = "pdu", user: int = 0, metadata: bool = False
+    ) -> None:
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_receiver", byte_ports(0), byte_ports(int(streaming)))
         self._queue = PduQueue()
-        self._control = ReceiveControl(config, user, self._enqueue if streaming else None)
+        self._control = ReceiveControl(config, user, self._enqueue if streaming else None, metadata)
         if streaming:
             self._outlet = StreamOutlet(self._queue)
             self._control.on_end = self._queue.close
             self.connect(self._outlet, self)
         else:
-            self.message_port_register_hier_out("pdus")
-            self.msg_connect(self._control, "pdus", self, "pdus")
+            self.pass_out(self._control, "pdus")
         self.message_port_register_hier_in("detections")
         self.msg_connect(self, "detections", self._control, "detections")
-        self.message_port_register_hier_out("feedback")
-        self.msg_connect(self._control, "feedback", self, "feedback")
+        self.pass_out(self._control, "feedback")
 
     def _enqueue(self, pdu: bytes) -> None:
         while not self._queue.offer(pdu, STOP_CHECK_S):

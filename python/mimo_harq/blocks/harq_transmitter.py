@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import _core
-from ..config.link import LinkConfig
 from ..delivery.sources import PduQueue, PduSource
 from ..link.real_time import RealTimeTransmitter
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
+from ..link_config import LinkConfig
+from ..schemes.registry import check_options
 from .paced_control import PacedControl, RadioTiming
 from .payload_ports import PduIntake, StreamIntake, payload_kind
 from .radio_ends import radio_sink
@@ -69,6 +70,7 @@ class harq_transmitter(Composite):
 
     `payload` is "pdu" for the message port "pdus", or "stream" for a byte stream per user. When
     its sources end and all is confirmed, it finishes, and so does whatever "done" is connected to.
+    A PDU's metadata crosses only with `metadata`, which the receiver needs too.
 
     With a `radio`, which is a radio_sink or a function that returns one, it runs in real time, in
     one open burst. With a stock USRP sink there, or a `clock` that returns a radio's time in
@@ -81,14 +83,16 @@ class harq_transmitter(Composite):
         payload: str = "pdu",
         clock: Clock | None = None,
         radio: Any = None,
+        metadata: bool = False,
     ) -> None:
+        check_options([config])
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
         queues = [PduQueue() for _ in range(config.users)]
         self._control = transmit_control(
             config, queues, new_epoch(), timing=radio_timing(clock, radio)
         )
-        self._pdu_intake = PduIntake(queues)
+        self._pdu_intake = PduIntake(queues, metadata)
         self._stream_intakes = list(map(StreamIntake, queues)) if streaming else []
         for user, intake in enumerate(self._stream_intakes):
             self.connect((self, user), intake)
@@ -97,9 +101,7 @@ class harq_transmitter(Composite):
             self.msg_connect(self, "pdus", self._pdu_intake, "pdus")
         self.message_port_register_hier_in("feedback")
         self.msg_connect(self, "feedback", self._control, "feedback")
-        for port in ("grants", "done"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self._control, port, self, port)
+        self.pass_out(self._control, "grants", "done")
 
     def set_config(self, config: LinkConfig) -> None:
         """Change the scheme or its settings while the link runs."""

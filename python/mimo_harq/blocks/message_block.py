@@ -50,8 +50,11 @@ class MessageBlock(gr.basic_block):
         self._inputs.append((port, guarded))
         return port
 
-    def add_output(self, name: str) -> _core.Outlet:
-        return _core.Outlet(self.to_basic_block(), name)
+    def add_output(self, name: str, next_stage: str = "*") -> _core.Outlet:
+        """Beside a block named `next_stage`, any other is a listener that cannot hold the link
+        up.
+        """
+        return _core.Outlet(self.to_basic_block(), name, next_stage)
 
     def start(self) -> bool:
         self.stopped.clear()

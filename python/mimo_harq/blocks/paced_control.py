@@ -11,10 +11,10 @@ import pmt
 from gnuradio import gr
 
 from .. import _core
-from ..config.link import LinkConfig
 from ..link.advice import radio_advice
 from ..link.lead import Lead
 from ..link.real_time import RealTimeTransmitter
+from ..link_config import LinkConfig
 from .bursts import Bursts, FrameBursts, OpenBurst
 from .radio_clock import RadioClock
 from .transmit_control import TransmitControl

@@ -13,6 +13,7 @@ from .. import _core
 from ..config.parsing import OneOf
 from ..delivery.sources import STREAM_PDU_BYTES, PduQueue
 from .message_block import MessageBlock
+from .pdu_metadata import MetadataWriter
 
 payload_kind = OneOf(("pdu", "stream"), "payload")
 
@@ -26,8 +27,9 @@ class PduIntake(MessageBlock):
     Message ports have no back-pressure, so a PDU that finds its queue full is dropped.
     """
 
-    def __init__(self, queues: Sequence[PduQueue]) -> None:
+    def __init__(self, queues: Sequence[PduQueue], metadata: bool = False) -> None:
         super().__init__("pdu_intake")
+        self._writer = MetadataWriter(metadata, lambda text: gr.logger(self.alias()).warn(text))
         self.dropped_pdus = 0
         self._queues = queues
         self.add_input("pdus", self._take)
@@ -37,7 +39,7 @@ class PduIntake(MessageBlock):
             pdu = _core.from_pdu(message)
             if pdu is None:
                 raise ValueError("it is not a PDU of bytes")
-            if not self._queues[self._user_of(message)].offer(pdu):
+            if not self._queues[self._user_of(message)].offer(self._writer.wrap(message, pdu)):
                 raise ValueError("the link is slower than its source")
         except ValueError as reason:
             self.dropped_pdus += 1

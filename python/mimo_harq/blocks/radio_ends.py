@@ -8,8 +8,8 @@ import pmt
 
 from .. import _core
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
+from ..link_config import LinkConfig
 from ..radio.auto_gain import READING_S, AutoGain
 from ..radio.opening import open_side
 from ..radio.side import RadioSide

@@ -6,19 +6,21 @@ from gnuradio import gr
 from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..config.waveform import MAX_LAYERS, Waveform
+from ..link_config import LinkConfig
 from .wiring import Composite, antenna_ports, connect_ports
 
 TX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5601"
 RX_SAMPLES_ADDRESS = "tcp://127.0.0.1:5602"
+TAPS = (*(f"symbols{layer}" for layer in range(MAX_LAYERS)), "channel", "soft_bits", "figures")
 
 
-def encoder(config: LinkConfig) -> gr.block:
+def encoder(config: Waveform) -> gr.block:
     """Message port "grants" to "frames": codes the header and each transport block."""
     return _core.make_encoder(config._frame_format())
 
 
-def modulator(config: LinkConfig) -> gr.block:
+def modulator(config: Waveform) -> gr.block:
     """Message port "frames" to one complex stream per transmit antenna."""
     return _core.make_modulator(config._frame_format())
 
@@ -50,20 +52,22 @@ def demodulator(config: LinkConfig, real_time: bool = False) -> gr.block:
 
     In `real_time` it sheds frames rather than fall behind: see `counters()`.
     """
-    return _core.make_demodulator(config._frame_format(), real_time)
+    return _core.make_demodulator(config._frame_format(), real_time, config._estimator_maker())
 
 
 class detector(Composite):
-    """Message port "frames" to "detections": detects, combines and decodes."""
+    """Message port "frames" to "detections": detects, combines and decodes.
+
+    The ports in TAPS give standard PDUs and dictionaries, and cost nothing unless connected.
+    """
 
     def __init__(self, config: LinkConfig, user: int = 0) -> None:
         super().__init__("detector", antenna_ports(0), antenna_ports(0))
         self._user = user
         self._block = _core.make_detector(config._detector_settings(user))
         self.message_port_register_hier_in("frames")
-        self.message_port_register_hier_out("detections")
         self.msg_connect(self, "frames", self._block, "frames")
-        self.msg_connect(self._block, "detections", self, "detections")
+        self.pass_out(self._block, "detections", *TAPS)
 
     def set_config(self, config: LinkConfig) -> None:
         """Change the detector or its settings while the link runs."""

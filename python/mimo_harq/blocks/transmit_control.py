@@ -8,8 +8,8 @@ import pmt
 from gnuradio import gr
 
 from .. import _core
-from ..config.link import LinkConfig
 from ..link.transmitter import LinkTransmitter
+from ..link_config import LinkConfig
 from .message_block import MessageBlock
 
 REPORT_TIMEOUT_S = 0.5
@@ -23,7 +23,7 @@ class TransmitControl(MessageBlock):
         self.link = link
         self._config = config
         self._warned = False
-        self._grants = self.add_output("grants")
+        self._grants = self.add_output("grants", "encoder")
         self.add_output("done")
         self.add_input("feedback", self._on_feedback)
 

@@ -37,6 +37,12 @@ class Composite(gr.hier_block2):
         self._note(source, sink)
         super().msg_connect(source, output, sink, port)
 
+    def pass_out(self, part: Any, *ports: str) -> None:
+        """Makes a part's message outputs this block's."""
+        for port in ports:
+            self.message_port_register_hier_out(port)
+            self.msg_connect(part, port, self, port)
+
     def set_processor_affinity(self, cores: Sequence[int]) -> None:
         for part in self._parts:
             part.set_processor_affinity(cores)

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from .. import _core
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
 from .models import channel_spec
 
 _DRAWS = 40
 _INSTANTS = 500
 
 
-def sample_responses(link: LinkConfig, channel: ChannelConfig) -> NDArray[np.complex128]:
+def sample_responses(link: LinkSettings, channel: ChannelConfig) -> NDArray[np.complex128]:
     """[sample, rx, tx]: the channel model itself, at scattered instants and subcarriers."""
     random = np.random.default_rng(0)
     frame = link._frame_format()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
 from .capture_file import read_capture
 
 _LONGEST_SPREAD_S = 8e-6
@@ -23,7 +23,7 @@ class FittedCapture(NamedTuple):
     hold_frames: int
 
 
-def fit_capture(name: str, link: LinkConfig) -> FittedCapture:
+def fit_capture(name: str, link: LinkSettings) -> FittedCapture:
     """For the link's band and its first antennas at either end."""
     frame = link._frame_format()
     half_band_hz = frame.subcarriers / 2 * link.rate / frame.fft_size

@@ -5,13 +5,13 @@ import numpy as np
 
 from .. import _core
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
 from .measured import fit_capture
 
 _MAX_CFO_SUBCARRIERS = 8
 
 
-def channel_spec(link: LinkConfig, channel: ChannelConfig) -> _core.ChannelSpec:
+def channel_spec(link: LinkSettings, channel: ChannelConfig) -> _core.ChannelSpec:
     if abs(channel.cfo) > (
         limit_hz := _MAX_CFO_SUBCARRIERS * link.rate / link._frame_format().fft_size
     ):

@@ -18,7 +18,7 @@ from ..config.parsing import OneOf
 from ..errors import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
-from .measuring_commands import bench, calibrate_beta, curves
+from .measuring_commands import bench, calibrate_beta, curves, export
 from .setup_commands import doctor, grc, keygen
 from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
@@ -52,6 +52,7 @@ for _command in (
     bench,
     curves,
     calibrate_beta,
+    export,
     doctor,
     grc,
     keygen,

@@ -8,7 +8,18 @@ from typing import Any
 from ..recordings.outputs import is_standard_output
 from ..recordings.sigmf_files import sigmf_paths
 
-_READ = ("input", "config", "key_file", "replay", "channel", "beta_file", "scheme")
+_READ = (
+    "input",
+    "config",
+    "key_file",
+    "replay",
+    "channel",
+    "beta_file",
+    "scheme",
+    "detector",
+    "estimator",
+    "code",
+)
 _WRITTEN = (
     "output",
     "log",
@@ -20,7 +31,13 @@ _WRITTEN = (
     "checkpoint",
     "report",
 )
-_SUFFIXES = {"channel": ".npz", "scheme": ".py"}
+_SUFFIXES = {
+    "channel": ".npz",
+    "scheme": ".py",
+    "detector": ".py",
+    "estimator": ".py",
+    "code": ".so",
+}
 """Without which these are names, and not files."""
 
 

@@ -18,6 +18,7 @@ from ..flowgraphs.tunnel import Tunnel
 from ..flowgraphs.watching import Watcher
 from ..recordings.outputs import Output
 from ..recordings.sigmf_files import Recording, open_recording
+from .help import SectionedCommand
 from .link_options import (
     address_option,
     frames_option,
@@ -46,7 +47,7 @@ from .options import (
 )
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @input_option
 @output_option
 @frames_option
@@ -67,7 +68,7 @@ def loopback(**options: Any) -> None:
     report(result, options)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @input_option
 @frames_option
 @click.option(
@@ -109,7 +110,7 @@ def tx(**options: Any) -> None:
     report(result, options, unseen="detector")
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @output_option
 @click.option(
     "--user", type=Parsed(Integer(0, 15), "number"), default=0, help="Which of the users this is."
@@ -165,7 +166,7 @@ def rx(**options: Any) -> None:
     report(result, options, unseen="scheme")
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @address_option("--samples-in", TX_SAMPLES_ADDRESS, "Connect here for the transmitter's samples.")
 @address_option("--samples-out", RX_SAMPLES_ADDRESS, "Bind here, for the receiver.")
 @timeout_option(60)

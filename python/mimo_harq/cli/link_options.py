@@ -11,7 +11,6 @@ from typing import Any, BinaryIO
 import click
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.parsing import Integer, Number
 from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
@@ -22,6 +21,7 @@ from ..flowgraphs.tunnel import RETURN_ADDRESS
 from ..flowgraphs.watching import Watcher
 from ..link.results import RunResult
 from ..link.statistics import LinkStatistics
+from ..link_config import LinkConfig
 from ..recordings.outputs import Output, output_file
 from .file_conflicts import piped_flags
 from .logs import loggers

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from ..config.link import LinkConfig
 from ..link.receiver import LinkReceiver
 from ..link.transmitter import LinkTransmitter
+from ..link_config import LinkConfig
 from ..recordings.logs import ChannelLog, FrameLog
 from ..recordings.outputs import output_file
 

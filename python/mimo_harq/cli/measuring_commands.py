@@ -1,21 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""bench, curves and calibrate-beta."""
+"""bench, curves, calibrate-beta and export."""
 
+import io
 import os
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from .. import _core
 from ..benchmarks import chains, suite
-from ..config.parsing import Integer, Number, OneOf
+from ..config.link import WAVEFORM_SETTINGS
+from ..config.parsing import Integer, NameOrFile, Number, OneOf
+from ..plug_ins.codes import CODES, code_number
 from ..recordings.outputs import output_file
-from ..schemes.beta_calibration import betas_as_json, calibrate
-from ..schemes.mode_rates import ModeRates
+from ..records import Code
+from ..schemes.eigenmode.beta_calibration import betas_as_json, calibrate
+from ..schemes.eigenmode.mode_rates import ModeRates
+from ..schemes.registry import for_scheme
+from ..simulation import export as exporting
 from ..simulation.curve_measurement import CURVE_COUNT, curves_as_json, measure_curves
 from .file_conflicts import piped_flags
+from .help import SectionedCommand
 from .options import (
+    CHANNEL_SETTINGS,
+    FEEDBACK_FAULTS,
     LINK_SETTINGS,
     Parsed,
     configure,
@@ -60,19 +70,28 @@ def bench(parts: tuple[str, ...], quick: bool, real_time: float | None, as_json:
     show_default=True,
     help="Code blocks at each SNR.",
 )
+@click.option(
+    "--code",
+    default="turbo",
+    show_default=True,
+    metavar="NAME",
+    help="A code's name, or its library.",
+)
 @seed_option
-def curves(output: Path, blocks: int, seed: int) -> None:
-    """Measure the decoder's error curves, from which link adaptation picks each MCS."""
+def curves(output: Path, blocks: int, code: str, seed: int) -> None:
+    """Measure a code's error curves, from which link adaptation picks each MCS."""
+    name = NameOrFile(".so", OneOf((*CODES, "turbo-fifth"), "code"))(code)
+    number = code_number(name) if name.lower().endswith(".so") else Code.named(name)
     with output_file(output) as file, progress_bar(CURVE_COUNT) as bar:
         measured = []
-        for curve in measure_curves(blocks, seed):
+        for curve in measure_curves(number, blocks, seed):
             measured.append(curve)
             bar.advance(1)
         file.write(curves_as_json(measured, blocks).encode())
         file.commit()
 
 
-@click.command("calibrate-beta")
+@click.command("calibrate-beta", cls=SectionedCommand)
 @click.option("--output", type=Path, metavar="FILE", help="Write JSON, for --beta-file.")
 @click.option(
     "--channels",
@@ -85,8 +104,9 @@ def curves(output: Path, blocks: int, seed: int) -> None:
 @setting_options((*LINK_SETTINGS, "seed"))
 def calibrate_beta(**options: Any) -> None:
     """Find eigenmode's beta for every pair of MCSs, with --coding turbo or uncoded."""
-    link, channel = configure(setting_values(options))
-    rates = ModeRates(link, link.data_elements(link.layer_count))
+    link, channel = configure(setting_values(options) | {"scheme": "eigenmode"})
+    link = for_scheme(link)
+    rates = ModeRates(link, link.data_elements(link.layer_count), link.coding)
     with output_file(options["output"] or Path(os.devnull)) as file:
         pairs = calibrate(rates, options["channels"], channel.seed)
         file.write(betas_as_json(rates, pairs).encode())
@@ -98,3 +118,27 @@ def calibrate_beta(**options: Any) -> None:
         table.add_row(rates.names[a], rates.names[b], f"{beta:.3g}")
     if not options["as_json"]:
         console(stderr=bool(piped_flags(options))).print(table)
+
+
+@click.command(cls=SectionedCommand)
+@click.option("--output", type=Path, required=True, metavar="FILE", help="The .npz file to write.")
+@click.option(
+    "--frames",
+    "count",
+    type=Parsed(Integer(1, 10**6), "number"),
+    default=100,
+    show_default=True,
+    help="How many.",
+)
+@setting_options(
+    [name for name in CHANNEL_SETTINGS if name not in (*FEEDBACK_FAULTS, "cfo", "sfo", "delay")]
+    + ["antennas", "layers", "rate", "modulation", *WAVEFORM_SETTINGS]
+)
+def export(**options: Any) -> None:
+    """Save simulated frames beside their true channels, to train an estimator or a detector."""
+    link, channel = configure(setting_values(options), needs_scheme=False)
+    with output_file(options["output"]) as file:
+        arrays: dict[str, Any] = exporting.export_frames(link, channel, options["count"])
+        np.savez(content := io.BytesIO(), version=exporting.FORMAT_VERSION, **arrays)
+        file.write(content.getvalue())
+        file.commit()

@@ -10,12 +10,15 @@ import click
 
 from ..config.channel import ChannelConfig
 from ..config.file import read_settings
-from ..config.link import LinkConfig
-from ..config.parsing import Integer
+from ..config.parsing import Integer, assignment, option_values
 from ..config.radio import RadioConfig
-from ..schemes.registry import find_scheme
+from ..config.settings import SCHEME_GROUP
+from ..link_config import LinkConfig
+from ..schemes.options import flat_options
+from ..schemes.registry import check_options
 from ..simulation.runs import Method
 from .file_conflicts import require_distinct_files
+from .help import Setting, describe
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -32,6 +35,16 @@ LINK_SETTINGS, CHANNEL_SETTINGS, METHOD_SETTINGS, RADIO_SETTINGS = (
     tuple(field.name for field in dataclasses.fields(kind))
     for kind in (LinkConfig, ChannelConfig, Method, RadioConfig)
 )
+_SECTIONS = {
+    name: section
+    for section, names in (
+        ("Link", LINK_SETTINGS),
+        ("Channel", CHANNEL_SETTINGS),
+        ("Simulation", METHOD_SETTINGS),
+        ("Radio", RADIO_SETTINGS),
+    )
+    for name in names
+}
 FEEDBACK_FAULTS = ("feedback_loss", "feedback_ber", "sinr_noise")
 
 
@@ -51,16 +64,24 @@ class Parsed(click.ParamType):
 
 def _option(field: dataclasses.Field[Any]) -> Decorator:
     flag = field.name.replace("_", "-")
-    default = f"{field.default:.10g}" if isinstance(field.default, float) else field.default
-    about = (
-        f"{field.metadata['about']}  [default: {default}]"
-        if default != ""
-        else field.metadata["about"]
-    )
+    if field.name == "options":
+        about = "An option of the scheme; repeatable. With --scheme, --help lists them."
+        kind = Parsed(assignment, "NAME=VALUE")
+        return click.option(
+            "--set",
+            "assignments",
+            type=kind,
+            multiple=True,
+            help=about,
+            cls=Setting,
+            section=SCHEME_GROUP,
+        )
+    section = field.metadata["group"] or _SECTIONS[field.name]
+    common: dict[str, Any] = {"help": describe(field), "cls": Setting, "section": section}
     if isinstance(field.default, bool):
-        return click.option(f"--{flag}/--no-{flag}", default=None, help=about)
+        return click.option(f"--{flag}/--no-{flag}", default=None, **common)
     kind = Parsed(field.metadata["parse"], "name" if isinstance(field.default, str) else "number")
-    return click.option(f"--{flag}", type=kind, help=about)
+    return click.option(f"--{flag}", type=kind, **common)
 
 
 def setting_options(names: Collection[str]) -> Decorator:
@@ -80,14 +101,21 @@ def setting_values(options: dict[str, Any], unchecked: Collection[str] = ()) -> 
     path = options["config"]
     if "file_settings" not in options:
         # Only once, because it may be a pipe.
-        options["file_settings"] = read_settings(path, _FIELDS) if path else {}
+        options["file_settings"] = (
+            read_settings(path, _FIELDS, flat_options(LinkConfig)) if path else {}
+        )
     values: dict[str, Any] = dict(options["file_settings"])
     for name in values.keys() - unchecked:
         try:
             _FIELDS[name].metadata["parse"](values[name])
         except ValueError as error:
             raise ValueError(f"{path}: {name}: {error}") from None
-    values |= {name: options[name] for name in _FIELDS if options.get(name) is not None}
+    flags = {name: options[name] for name in _FIELDS if options.get(name) is not None}
+    assigned = option_values(dict(options.get("assignments", ())))
+    # What the command line gives overrides the file, in whichever way each names it.
+    stored = option_values(values.get("options", {})).items()
+    kept = {key: value for key, value in stored if key.rpartition(".")[2] not in flags | assigned}
+    values |= flags | ({"options": kept | assigned} if stored or assigned else {})
     require_distinct_files(options | values)
     return values
 
@@ -101,7 +129,7 @@ def configure(
 ) -> tuple[LinkConfig, ChannelConfig]:
     link = build(LinkConfig, values)
     if needs_scheme:
-        find_scheme(link.scheme)
+        check_options([link])
     return link, build(ChannelConfig, values)
 
 

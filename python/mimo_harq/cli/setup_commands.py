@@ -22,6 +22,7 @@ from ..radio.usrp import find_usrps
 from ..radio.virtual import MODULE_FOLDER
 from ..self_test.findings import Finding
 from ..self_test.report import SelfTest, report
+from .help import SectionedCommand
 from .options import (
     CHANNEL_SETTINGS,
     FEEDBACK_FAULTS,
@@ -105,11 +106,11 @@ def _self_test(values: dict[str, Any]) -> SelfTest | None:
     radio = build(RadioConfig, values)
     if not (radio.device and radio.freq):
         return None
-    link, channel = configure(_CABLE | values | {"scheme": "auto", "users": 1})
+    link, channel = configure(_CABLE | values | {"scheme": "auto", "users": 1}, needs_scheme=False)
     return SelfTest(link, radio, channel, "rate" in values)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option(
     "--radios", is_flag=True, help="Also look for USRPs, which broadcasts on the network."
 )

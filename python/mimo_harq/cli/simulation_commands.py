@@ -20,6 +20,7 @@ from ..simulation.runs import Method, measure_run
 from ..simulation.sweep import Sweeper, sweep_points
 from ..simulation.workers import worker_pool
 from .file_conflicts import piped_flags
+from .help import SectionedCommand
 from .logs import channel_log_option, log_option, loggers
 from .options import (
     CHANNEL_SETTINGS,
@@ -83,7 +84,7 @@ def _row(result: SimulationResult) -> list[str]:
     ]
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.option("--snr", metavar="LIST", help="In dB: 0,10 or 0:20:5, ends included.  [default: 15]")
 @click.option("--scheme", metavar="LIST", help="One or more schemes, between commas.")
 @click.option("--jsonl", type=Path, metavar="FILE", help="Write the results as JSON Lines.")
@@ -100,7 +101,9 @@ def simulate(**options: Any) -> None:
     """Run a Monte Carlo sweep, on the same schemes and kernels as the live link."""
     values = setting_values(options, unchecked=("snr", "scheme"))
     snrs, schemes = values.pop("snr", None), values.pop("scheme", None)
-    points = sweep_points(*configure(values), build(Method, values), snrs, schemes)
+    points = sweep_points(
+        *configure(values, needs_scheme=False), build(Method, values), snrs, schemes
+    )
     image_format = options["plot"] and OneOf(_IMAGE_FORMATS, "plot format")(
         options["plot"].suffix[1:]
     )

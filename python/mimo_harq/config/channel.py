@@ -5,7 +5,7 @@ import hashlib
 from dataclasses import dataclass, replace
 
 from .. import _core
-from .parsing import Integer, Number, OneOf, name_or_file
+from .parsing import Integer, NameOrFile, Number, OneOf
 from .settings import parse_fields, setting
 
 CHANNELS = tuple(_core.channel_names())
@@ -17,21 +17,21 @@ class ChannelConfig:
 
     channel: str = setting(
         "epa",
-        name_or_file(".npz", OneOf(CHANNELS, "channel")),
+        NameOrFile(".npz", OneOf(CHANNELS, "channel")),
         f"One of {', '.join(CHANNELS)}, or a measured channel in a .npz file.",
     )
-    snr: float = setting(15.0, Number(-50, 150), "In dB, on an occupied subcarrier.")
-    doppler: float = setting(10.0, Number(0, 5000), "The largest Doppler shift, in Hz.")
+    snr: float = setting(15.0, Number(-50, 150), "On an occupied subcarrier.", unit="dB")
+    doppler: float = setting(10.0, Number(0, 5000), "The largest Doppler shift.", unit="Hz")
     tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
     rx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring receive antennas.")
-    delay: int = setting(0, Integer(0, 1 << 20), "In samples.")
+    delay: int = setting(0, Integer(0, 1 << 20), "Of the whole channel.", unit="samples")
     cfo: float = setting(
-        0.0, Number(-1e7, 1e7), "The carrier frequency offset, in Hz, up to 8 subcarriers."
+        0.0, Number(-1e7, 1e7), "The carrier frequency offset, up to 8 subcarriers.", unit="Hz"
     )
-    sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset, in ppm.")
+    sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset.", unit="ppm")
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
-    sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs, in dB.")
+    sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs.", unit="dB")
     seed: int = setting(0, Integer(0, 2**63 - 1), "Fixes fading, noise and feedback faults.")
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from .parsing import unknown
+from .parsing import option_values, unknown
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 1 << 20
@@ -34,14 +34,21 @@ def read_text(path: Path, max_bytes: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_settings(path: Path, known: Collection[str]) -> dict[str, Any]:
-    """The file's values by setting name. Keys may be in any letter case, with - or _."""
+def read_settings(
+    path: Path, known: Collection[str], flat_options: Collection[str] = ()
+) -> dict[str, Any]:
+    """The file's values by setting name. Keys may be in any letter case, with - or _.
+
+    `flat_options` are those of `known` that may also stand in a table.
+    """
     settings: dict[str, Any] = {}
+    options: dict[str, Any] = {}
     try:
         for key, value in tomllib.loads(read_text(path, _MAX_BYTES)).items():
             name = key.lower().replace("-", "_")
             if isinstance(value, dict):
-                raise ValueError(f"[{key}] is a table; write every setting at the top level")
+                options |= _options_in(key, value, set(known).difference(flat_options))
+                continue
             if name != "version" and name not in known:
                 raise unknown("key", key, known)
             if name in settings:
@@ -51,4 +58,13 @@ def read_settings(path: Path, known: Collection[str]) -> dict[str, Any]:
             raise ValueError(f"version is {version!r}; this release reads {FORMAT_VERSION}")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return settings
+    return settings | ({"options": options} if options else {})
+
+
+def _options_in(table: str, values: dict[str, Any], general: Collection[str]) -> dict[str, Any]:
+    """[options] is for whichever scheme runs, and any other table for the scheme of its name."""
+    if table.lower() == "options":
+        return option_values(values)
+    if stray := [name for name in option_values(values) if name in general]:
+        raise ValueError(f"[{table}] is for a scheme's options; write {stray[0]} at the top level")
+    return option_values({table: values})

@@ -4,7 +4,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +56,16 @@ class Integer:
         return int(result)
 
 
+@dataclass(frozen=True)
+class ZeroIsAuto:
+    """A number whose 0 leaves the choice to the link, and may be written "auto"."""
+
+    number: Number | Integer
+
+    def __call__(self, value: Any) -> float:
+        return self.number(0 if str(value).strip().lower() == "auto" else value)
+
+
 def boolean(value: Any) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
@@ -71,6 +81,10 @@ def unknown(kind: str, word: str, known: Iterable[str]) -> ValueError:
     return ValueError(f"unknown {kind} {word!r}; {hint}")
 
 
+def plain_name(value: Any) -> str:
+    return str(value).strip().lower().replace("_", "-")
+
+
 @dataclass(frozen=True)
 class OneOf:
     """A name in any letter case, with - or _."""
@@ -79,22 +93,53 @@ class OneOf:
     kind: str
 
     def __call__(self, value: Any) -> str:
-        name = str(value).strip().lower().replace("_", "-")
-        if name not in self.names:
-            raise unknown(self.kind, str(value), self.names)
-        return name
+        wanted = plain_name(value)
+        for name in self.names:
+            if plain_name(name) == wanted:
+                return name
+        raise unknown(self.kind, str(value), self.names)
 
 
-def name_or_file(suffix: str, names: OneOf | None = None) -> Callable[[Any], str]:
+@dataclass(frozen=True)
+class NameOrFile:
     """A name, or a path with that suffix, which is kept as it is."""
 
-    def parse(value: Any) -> str:
-        text = str(value)
-        if text.lower().endswith(suffix):
-            return text
-        return names(text) if names else text.strip().lower().replace("_", "-")
+    suffix: str | tuple[str, ...]
+    names: OneOf | None = None
 
-    return parse
+    def __call__(self, value: Any) -> str:
+        text = str(value)
+        if text.lower().endswith(self.suffix):
+            return text
+        return self.names(text) if self.names else plain_name(text)
+
+
+class OptionValues(dict[str, Any]):
+    """Options of schemes as they were given, by NAME or SCHEME.NAME. It must not be changed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self))
+
+
+def option_values(value: Any) -> OptionValues:
+    """From a mapping, in which a scheme's name may stand for a mapping of its own."""
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{value!r} is not a table of names and values")
+    values = OptionValues()
+    for key, given in value.items():
+        scheme, _, name = str(key).strip().rpartition(".")
+        if isinstance(given, Mapping):
+            values |= option_values({f"{key}.{inner}": each for inner, each in given.items()})
+        else:
+            values[f"{plain_name(scheme)}." * bool(scheme) + name.lower().replace("-", "_")] = given
+    return values
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not (sign and name.strip()):
+        raise ValueError(f"{text!r} is not NAME=VALUE")
+    return name.strip(), value.strip()
 
 
 def number_list(value: Any) -> list[float]:

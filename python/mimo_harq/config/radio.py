@@ -21,20 +21,25 @@ class RadioConfig:
     device: str = setting("", _text, "UHD device arguments, such as type=b200; without them, ZMQ.")
     rx_device: str = setting("", _text, "In a loopback, the receiving device if it is another.")
     freq: float = setting(
-        0.0, Number(0, 1e11), "The carrier in Hz. Nothing is sent until it is named."
+        0.0, Number(0, 1e11), "The carrier. Nothing is sent until it is named.", unit="Hz"
     )
-    gain: float = setting(0.0, Number(-100, 200), "In dB.")
+    gain: float = setting(
+        0.0, Number(-100, 200), "Of the transmitter, and by default of the receiver.", unit="dB"
+    )
     rx_gain: float | str = setting(
         _AS_GAIN,
         NumberOrAuto(-100, 200),
-        "In dB, for the receiver; auto follows the level, and -100 takes gain.",
+        "Of the receiver; auto follows the level, and -100 takes gain.",
+        unit="dB",
     )
     tx_port: str = setting("", _text, "The transmit antenna port, such as TX/RX.")
     rx_port: str = setting("", _text, "The receive antenna port, such as RX2.")
     subdev: str = setting("", _text, "The subdevice specification, such as 'A:A A:B'.")
     clock_source: str = setting("", _text, "internal, external or gpsdo.")
     time_source: str = setting("", _text, "The same; the time is then set on a PPS edge.")
-    lo_offset: float = setting(0.0, Number(-1e8, 1e8), "Of the oscillator from the carrier, in Hz.")
+    lo_offset: float = setting(
+        0.0, Number(-1e8, 1e8), "Of the oscillator from the carrier.", unit="Hz"
+    )
 
     def __post_init__(self) -> None:
         parse_fields(self)

@@ -14,7 +14,7 @@ from ..blocks.signal_path import channel_model, sample_sink, sample_source
 from ..blocks.transmit_control import TransmitControl
 from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..recordings.outputs import Output
 
 

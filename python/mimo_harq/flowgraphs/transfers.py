@@ -19,13 +19,13 @@ from ..blocks.signal_path import sample_source
 from ..blocks.transmit_control import REPORT_TIMEOUT_S, TransmitControl
 from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import PduSource
 from ..errors import TransferError
 from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult
 from ..link.transmitter import LinkTransmitter, seeded_epoch
+from ..link_config import LinkConfig
 from ..radio.virtual import plays_channel_as_set
 from ..recordings.outputs import Output
 from ..recordings.sigmf_files import Recording, metadata

@@ -3,7 +3,7 @@
 
 from collections.abc import Mapping
 
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 
 _NOTABLE_SHARE = 0.01
 _NOTABLE_CLIPPING = 1e-4

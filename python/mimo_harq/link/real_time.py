@@ -4,9 +4,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..config.link import LinkConfig
 from ..delivery.sources import PduSource
 from ..feedback import wire
+from ..link_config import LinkConfig
 from ..records import Grant
 from .load import LoadControl
 from .transmitter import LinkTransmitter

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Callable
 
 from .. import _core
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from .statistics import LinkStatistics, StreamStatistics
 
 

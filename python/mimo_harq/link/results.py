@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from .advice import radio_advice
 from .statistics import LinkStatistics
 

@@ -4,7 +4,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from ..schemes.mcs import MODULATION_NAMES
+from ..adaptation.mcs import MODULATION_NAMES
 
 
 @dataclass(slots=True)

@@ -4,12 +4,12 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from ..config.link import LinkConfig
 from ..delivery.sources import PduSource
 from ..feedback import wire
+from ..link_config import LinkConfig
+from ..mac.user_scheduling import UserScheduler
 from ..records import Grant
-from ..schemes.registry import find_scheme
-from ..schemes.user_scheduling import UserScheduler
+from ..schemes.registry import check_options
 from .statistics import LinkStatistics
 from .user_link import UserLink
 
@@ -108,7 +108,7 @@ class LinkTransmitter:
     def set_config(self, config: LinkConfig) -> None:
         """From any thread: change the scheme or its settings, from the next frame on."""
         self.config._require_same_link(config)
-        find_scheme(config.scheme)
+        check_options([config])
         self._new_configs.append(config)
 
     def time_out(self) -> None:

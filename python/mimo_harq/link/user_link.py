@@ -5,12 +5,12 @@ import math
 from collections import deque
 from dataclasses import replace
 
-from ..config.link import LinkConfig
 from ..delivery.sender import DeliverySender
 from ..delivery.sources import PduSource
 from ..feedback import wire
+from ..link_config import LinkConfig
+from ..mac.processes import HarqProcesses
 from ..records import Allocation, Grant, Report
-from ..schemes.processes import HarqProcesses
 from ..schemes.registry import start_scheme
 from .statistics import LinkStatistics
 
@@ -25,7 +25,9 @@ class UserLink:
         statistics: LinkStatistics,
     ) -> None:
         self.delivery = DeliverySender(source, config.acknowledged)
-        self._harq = HarqProcesses(self.delivery, user, processes, config.max_retransmissions)
+        self._harq = HarqProcesses(
+            self.delivery, user, processes, config.max_retransmissions, config._code_number
+        )
         self.scheme = start_scheme(config, self._harq)
         self.in_flight: deque[Grant] = deque()
         self.unread: deque[wire.Feedback] = deque()
@@ -57,7 +59,7 @@ class UserLink:
         while self.in_flight:
             self.give_up_oldest(missed=False)
         self._config = config
-        self._harq._start_over(config.max_retransmissions)
+        self._harq._start_over(config.max_retransmissions, config._code_number)
         self.scheme = start_scheme(config, self._harq)
 
     def is_new(self, message: wire.Feedback) -> bool:
@@ -77,16 +79,14 @@ class UserLink:
         grant, streams = self.scheme.plan(), self._statistics.streams
         elements = self._config.data_elements(grant.layers)
         for allocation in grant.allocations:
-            stream = streams[allocation.layers[0]]
+            stream, symbols = streams[allocation.layers[0]], _symbols(allocation, elements)
             if allocation.block.transmissions:
                 stream.retransmissions += not allocation.continued
             elif not allocation.unfinished:
                 bits = allocation.bits_per_symbol
-                percent = (
-                    800 * len(allocation.block.payload) / (bits * _symbols(allocation, elements))
-                )
+                percent = 800 * len(allocation.block.payload) / (bits * symbols)
                 stream.mcs_use[bits, int(percent + 0.5) / 100] += 1
-            self._harq._sent(allocation)
+            self._harq._sent(allocation, symbols)
         return grant
 
     def expect_report(self, grant: Grant, own: bool) -> None:

@@ -4,10 +4,10 @@
 from bisect import bisect_left, bisect_right
 
 from .. import _core
-from ..config.link import LinkConfig
+from ..adaptation.error_curves import required_snr_db
+from ..adaptation.mcs import Mcs
+from ..config.link import LinkSettings
 from ..records import Grant
-from .error_curves import required_snr_db
-from .mcs import Mcs
 
 _MARGIN_DB = 2.0
 
@@ -15,7 +15,7 @@ _MARGIN_DB = 2.0
 class HeaderBudget:
     """Each top-up lengthens the header, and a longer header needs a higher SNR."""
 
-    def __init__(self, config: LinkConfig) -> None:
+    def __init__(self, config: LinkSettings) -> None:
         rates = _core.header_code_rates(config._frame_format().header_elements)
         self._bits = [8 * size for size in rates]
         self._required_db = [

@@ -3,14 +3,12 @@
 
 import operator
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from ..records import Allocation, Code, TransportBlock, code_blocks
 
 MAX_PROCESSES = 256
-MIN_PAYLOAD_BYTES = 24
-"""Delivery's headers take 14."""
 _SEQUENCE_MODULUS = 16
 
 
@@ -28,8 +26,14 @@ class HarqEntity:
     """A set of stop-and-wait processes. No more of them come into use than the round trip needs."""
 
     def __init__(
-        self, traffic: Traffic, processes: range, user: int, sequences: dict[int, int]
+        self,
+        traffic: Traffic,
+        processes: range,
+        user: int,
+        sequences: dict[int, int],
+        code: int = Code.TURBO,
     ) -> None:
+        self._code = code
         self._user = user
         self._traffic = traffic
         self._free = list(reversed(processes))
@@ -54,8 +58,17 @@ class HarqEntity:
         """Oldest first."""
         return self._failed
 
-    def new_block(self, payload_bytes: int, code: Code = Code.TURBO) -> TransportBlock | None:
-        """A block of new data, which the next grant must carry. None without data or a process."""
+    @property
+    def held(self) -> Iterable[TransportBlock]:
+        """Every block that has been neither acknowledged nor dropped, oldest first."""
+        return self._held.values()
+
+    def new_block(self, payload_bytes: int, code: int | None = None) -> TransportBlock | None:
+        """A block of new data, which the next grant must carry. None without data or a process.
+
+        The `code` is the link's, unless it is given.
+        """
+        code = self._code if code is None else code
         if not self._free or not self._traffic.backlog_bytes():
             return None
         process = self._free.pop()
@@ -77,8 +90,14 @@ class HarqProcesses:
     """All the HARQ entities of one user. The link tells it the fate of each block."""
 
     def __init__(
-        self, traffic: Traffic, user: int, processes: int, max_retransmissions: int
+        self,
+        traffic: Traffic,
+        user: int,
+        processes: int,
+        max_retransmissions: int,
+        code: int = Code.TURBO,
     ) -> None:
+        self._code = code
         self.max_retransmissions = max_retransmissions
         self.early_ack = True
         """Whether an ACK may end a transmission that is still going on."""
@@ -114,17 +133,17 @@ class HarqProcesses:
             numbers = numbers[: MAX_PROCESSES - first]
         if numbers.stop > MAX_PROCESSES:
             raise ValueError(f"the header can name only {MAX_PROCESSES} HARQ processes")
-        entity = HarqEntity(self._traffic, numbers, self._user, self._sequences)
+        entity = HarqEntity(self._traffic, numbers, self._user, self._sequences, self._code)
         self._entities.append(entity)
         self._entity_of += [entity] * len(numbers)
         return entity
 
-    def _start_over(self, max_retransmissions: int) -> None:
+    def _start_over(self, max_retransmissions: int, code: int) -> None:
         """For a new scheme, once nothing is in flight. Sequences go on, as the receiver's do."""
         for entity in self._entities:
             for block in list(entity._held.values()):
                 entity._release(block)
-        self._entities, self._entity_of = [], []
+        self._entities, self._entity_of, self._code = [], [], code
         self.max_retransmissions = max_retransmissions
 
     def _check_carried(self, blocks: Sequence[TransportBlock]) -> None:
@@ -132,8 +151,11 @@ class HarqProcesses:
             if any(not own.transmissions and own not in blocks for own in entity._held.values()):
                 raise ValueError("a block from new_block() was left out of the grant")
 
-    def _sent(self, allocation: Allocation) -> None:
+    def _sent(self, allocation: Allocation, symbols: int) -> None:
         block = allocation.block
+        blocks, _, buffer_bits = code_blocks(len(block.payload), block.code)
+        sent_bits = symbols // blocks * allocation.bits_per_symbol
+        block.next_start = (allocation.buffer_start + sent_bits) % buffer_bits
         block.last_frame = self.frame
         if allocation.continued:
             return
@@ -158,8 +180,7 @@ class HarqProcesses:
             entity._release(block)
             return not ack
         if ack is not None:
-            block.heard_bits += (
-                symbols // code_blocks(len(block.payload))[0] * allocation.bits_per_symbol
-            )
+            blocks = code_blocks(len(block.payload), block.code).blocks
+            block.heard_bits += symbols // blocks * allocation.bits_per_symbol
         entity._failed.append(block)
         return False

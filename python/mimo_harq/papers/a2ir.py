@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..adaptation.mcs import MODULATION_NAMES
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
-from ..schemes import a2ir_tables as tables
-from ..schemes.mcs import MODULATION_NAMES
+from ..link_config import LinkConfig
+from ..schemes.a2ir import tables
 from ..simulation.output import new_figure, render
 from ..simulation.results import SimulationResult
 from ..simulation.runs import Method, Point

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..simulation.results import SimulationResult
 from ..simulation.runs import Method, Point
 from .lab import Lab, Table, percent_gain, with_interval

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
-from ..schemes import retransmission_designs as designs
-from ..schemes.beta_calibration import calibrate, draw_gains
-from ..schemes.mode_rates import Floats, ModeRates
-from ..schemes.power_allocation import water_filling
+from ..link_config import LinkConfig
+from ..schemes.eigenmode import retransmission_designs as designs
+from ..schemes.eigenmode.beta_calibration import calibrate, draw_gains
+from ..schemes.eigenmode.mode_rates import Floats, ModeRates
+from ..schemes.eigenmode.power_allocation import water_filling
 from ..simulation.intervals import ratio_interval
 from ..simulation.runs import Method, Point
 from .lab import Lab, Table, percent_gain, with_interval
@@ -37,7 +37,7 @@ def second_transmissions(
     of it, and the transmitter knows both. Each draw is weighted by the chance of its failures.
     """
     rates, random, snr = (
-        ModeRates(UNCODED, PACKET_SYMBOLS),
+        ModeRates(UNCODED, PACKET_SYMBOLS, "uncoded"),
         np.random.default_rng(seed),
         10 ** (snr_db / 10),
     )
@@ -78,7 +78,7 @@ def _throughput(
 
 
 def reproduce(lab: Lab) -> None:
-    rates = ModeRates(UNCODED, PACKET_SYMBOLS)
+    rates = ModeRates(UNCODED, PACKET_SYMBOLS, "uncoded")
     pairs = calibrate(rates, lab.by_depth(1000, 20000, 100000), lab.seed)
     beta = pairs[QAM16, QAM4]
     lab.claim("Beta for 16-QAM against 4-QAM", "6.32", f"{beta:.2f}", abs(beta / 6.32 - 1) < 0.1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..simulation.runs import Method, Point
 from .lab import Lab
 from .waterfalls import claim_gap, plot, trace

@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import _core
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..records import Code
-from ..schemes.list_size import codebook, list_ratio
-from ..schemes.space_time import PACKET_BYTES
+from ..schemes.space_time.list_size import codebook, list_ratio
+from ..schemes.space_time.scheme import PACKET_BYTES
 from ..simulation.results import SimulationResult
 from ..simulation.runs import Method, Point
 from .lab import Lab, Table, with_interval

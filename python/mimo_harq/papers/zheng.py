@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..adaptation.error_curves import required_snr_db
+from ..adaptation.mcs import MODULATION_NAMES, ZHENG_TABLE, Mcs
 from ..channels.capacity import ergodic_capacity, mode_gains, sample_responses
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
-from ..schemes.error_curves import required_snr_db
-from ..schemes.mcs import MODULATION_NAMES, ZHENG_TABLE, Mcs
+from ..link_config import LinkConfig
 from ..simulation.curve_measurement import BlockTrial
 from ..simulation.results import SimulationResult
 from ..simulation.runs import Method, Point

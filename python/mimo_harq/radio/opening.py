@@ -2,8 +2,8 @@
 """From settings to a radio that is ready to stream."""
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
+from ..link_config import LinkConfig
 from .side import RadioRefusalError, RadioSide
 from .usrp import Usrp
 from .virtual import with_channel

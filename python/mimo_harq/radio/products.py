@@ -7,8 +7,8 @@ The figures are from UHD 4.3. A product that is not listed is left to its own de
 import math
 from dataclasses import dataclass
 
-from ..config.link import LinkConfig
 from ..config.parsing import quantity
+from ..link_config import LinkConfig
 from .side import RadioRefusalError
 
 _CLOCK = "master_clock_rate"

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
+from ..link_config import LinkConfig
 from ..optional import need
 from .arguments import join_arguments, parse_arguments
 from .products import Product, find_product

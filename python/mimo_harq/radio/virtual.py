@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from .arguments import parse_arguments
 
 DEVICE_TYPE = "mimo_harq_virtual"

@@ -12,14 +12,19 @@ from numpy.typing import NDArray
 
 from .. import _core
 from ..channels.capture_file import FORMAT_VERSION as CAPTURE_VERSION
-from ..config.link import LinkConfig
 from ..link.receiver import LinkReceiver
 from ..link.transmitter import LinkTransmitter
-from ..records import Grant
+from ..link_config import LinkConfig
+from ..plug_ins.codes import libraries
+from ..records import Code, Grant
 
 FORMAT_VERSION = 1
 _MAX_CHANNEL_BYTES = 1 << 26
 _SUBCARRIERS_PER_BAND = 12
+
+
+def _code_name(code: int) -> str:
+    return libraries[code].name if code in libraries else Code(code).name.lower()
 
 
 class FrameLog:
@@ -47,7 +52,7 @@ class FrameLog:
                 "bits_per_symbol": each.bits_per_symbol,
                 "layers": each.layers,
                 "buffer_start": each.buffer_start,
-                "code": each.block.code.name.lower(),
+                "code": _code_name(each.block.code),
                 "power_db": each.power_db,
             }
             for each in grant.allocations

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..config.file import read_text
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 
 FORMAT_VERSION = 1
 SAMPLE_TYPES = {"cf32_le": "<f4", "ci16_le": "<i2"}
@@ -21,6 +21,16 @@ def sigmf_paths(path: Path) -> tuple[Path, Path]:
     name = path.stem if path.suffix in _SUFFIXES else path.name
     meta, data = (path.with_name(name + suffix) for suffix in _SUFFIXES)
     return meta, data
+
+
+def _harmless(settings: dict[str, Any]) -> dict[str, Any]:
+    """The link's settings but for the scheme, which a receiver does not need, and any program."""
+    names = LinkConfig.__dataclass_fields__.keys() - {"scheme", "options"}
+    return {
+        name: value
+        for name, value in settings.items()
+        if name in names and not str(value).lower().endswith((".py", ".so"))
+    }
 
 
 def metadata(link: LinkConfig, gaps: Sequence[int], frequency_hz: float) -> bytes:
@@ -36,10 +46,7 @@ def metadata(link: LinkConfig, gaps: Sequence[int], frequency_hz: float) -> byte
             "core:extensions": [
                 {"name": "mimo_harq", "version": f"{FORMAT_VERSION}.0.0", "optional": True}
             ],
-            # The scheme is left out: a receiver does not need it, and it may name a program.
-            "mimo_harq:link": {
-                name: value for name, value in asdict(link).items() if name != "scheme"
-            },
+            "mimo_harq:link": _harmless(asdict(link)),
         },
         "captures": [{"core:sample_start": start, **tuned} for start in (0, *gaps)],
         "annotations": [],
@@ -85,12 +92,7 @@ def _read_metadata(document: dict[str, Any], data: Path) -> Recording:
             raise ValueError(
                 f"its version is {extension['version']}; this release reads {FORMAT_VERSION}"
             )
-    stored = facts.get("mimo_harq:link", {})
-    settings = {
-        name: stored[name]
-        for name in LinkConfig.__dataclass_fields__.keys() - {"scheme"}
-        if name in stored
-    }
+    settings = _harmless(facts.get("mimo_harq:link", {}))
     if "core:sample_rate" in facts:
         settings["rate"] = facts["core:sample_rate"]
     starts = {

@@ -4,14 +4,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..config.link import LinkConfig
+from ..adaptation.antenna_selection import AntennaSelector
+from ..adaptation.link_adaptation import UNREPORTED_SINR_DB, Choice, LinkAdaptation, is_dead
+from ..adaptation.mcs import mcs_table
+from ..config.adaptation import ModulationOptions, SelectionOptions
+from ..config.link import LinkSettings
+from ..mac.processes import HarqProcesses
 from ..records import Allocation, Grant, Report, Request, TransportBlock
-from .adaptation import Choice, LinkAdaptation
-from .antenna_selection import AntennaSelector
 from .base import Scheme
-from .layered import UNREPORTED_SINR_DB, is_dead
-from .mcs import mcs_table
-from .processes import HarqProcesses
+from .shared_options import InterleaverOptions
 
 MOTHER_RATE = 2 / 3
 IR_RATES = (3 / 5, 8 / 15, 1 / 2, 2 / 5)
@@ -42,7 +43,13 @@ class _Placement:
 class AntennaScheduling(Scheme):
     """A packet is a block on each selected antenna. A frame that repeats carries no new data."""
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    @dataclass(frozen=True, kw_only=True)
+    class Options(InterleaverOptions, ModulationOptions, SelectionOptions):
+        pass
+
+    options: Options
+
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         harq.max_retransmissions = min(harq.max_retransmissions, len(IR_RATES))
         self._entity = harq.new_entity(config.layer_count)
@@ -50,7 +57,6 @@ class AntennaScheduling(Scheme):
         self._adaptation = LinkAdaptation(config, mcs_table(replace(config, code_rate=MOTHER_RATE)))
         self._frame_elements = config.data_elements(config.layer_count)
         self._sinr_db: Sequence[float] = [UNREPORTED_SINR_DB] * config.layer_count
-        self._placements: dict[int, _Placement] = {}
 
     def _rule(self, acked: Sequence[int], naked: Sequence[int]) -> list[Repeat]:
         return schedule(acked, naked)
@@ -58,7 +64,7 @@ class AntennaScheduling(Scheme):
     def plan(self) -> Grant:
         failed = self._entity.bundled_retransmissions()
         grant = self._repeat(failed) if failed else self._start()
-        grant.requests, grant.diagonal = Request.CHANNEL_SUMS, self.config.diagonal
+        grant.requests, grant.diagonal = Request.CHANNEL_SUMS, self.options.diagonal
         return grant
 
     def observe(self, grant: Grant, report: Report) -> None:
@@ -66,9 +72,8 @@ class AntennaScheduling(Scheme):
         if grant.layers == len(self._sinr_db):
             self._sinr_db = report.post_sinr_db
         for allocation in grant.allocations:
-            if allocation.block.transmissions == 1:
-                process = allocation.block.process
-                self._adaptation.observe([self._placements[process].choice], report.acks[process])
+            if (block := allocation.block).transmissions == 1:
+                self._adaptation.observe([block.state.choice], report.acks[block.process])
 
     def _elements(self, code_rate: float) -> int:
         return round(self._frame_elements * IR_RATES[-1] / code_rate)
@@ -83,15 +88,15 @@ class AntennaScheduling(Scheme):
                 self._sinr_db[layer], elements, self.harq.backlog_bytes()
             )
             if block := self._entity.new_block(choice.payload_bytes):
-                self._placements[block.process] = _Placement(antennas, antenna, choice)
+                block.state = _Placement(antennas, antenna, choice)
                 grant.allocations.append(
                     Allocation(block, choice.bits_per_symbol, (layer,), elements=elements)
                 )
         return grant
 
     def _repeat(self, failed: list[TransportBlock]) -> Grant:
-        blocks = {self._placements[block.process].antenna: block for block in failed}
-        selected = self._selector.strongest_first(self._placements[failed[0].process].antennas)
+        blocks = {block.state.antenna: block for block in failed}
+        selected = self._selector.strongest_first(failed[0].state.antennas)
         repeats = self._rule(
             [a for a in selected if a not in blocks], [a for a in selected if a in blocks]
         )
@@ -99,7 +104,7 @@ class AntennaScheduling(Scheme):
         grant = Grant(len(antennas), antennas=antennas)
         for old, new, incremental in sorted(repeats, key=lambda repeat: repeat[1]):
             block = blocks[old]
-            placement = self._placements[block.process]
+            placement: _Placement = block.state
             placement.antenna = new
             code_rate = IR_RATES[block.transmissions - 1] if incremental else MOTHER_RATE
             start = block.fresh_start if incremental else 0

@@ -2,21 +2,26 @@
 """The scheme to run: bold first tries, small top-ups, and a receiver that goes back."""
 
 import math
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .. import _core
-from ..config.link import LinkConfig
-from ..records import Allocation, Grant, Reception, Report, TransportBlock, code_blocks
-from .adaptation import clamp
-from .antenna_selection import AntennaSelector
+from ..adaptation.antenna_selection import AntennaSelector
+from ..adaptation.closed_loop import ClosedLoop
+from ..adaptation.ladder import Ladder, Rung
+from ..adaptation.link_adaptation import clamp
+from ..adaptation.mcs import mcs_table
+from ..adaptation.prediction import SinrPredictor
+from ..config.adaptation import RateOptions, SelectionOptions
+from ..config.link import LinkSettings
+from ..config.parsing import Number, OneOf, boolean
+from ..config.settings import scheme_setting
+from ..mac.header_budget import HeaderBudget
+from ..mac.processes import HarqProcesses
+from ..records import Allocation, Grant, Reception, Report, TransportBlock
 from .base import Scheme
-from .closed_loop import ClosedLoop
-from .header_budget import HeaderBudget
-from .ladder import Ladder, Rung
-from .mcs import mcs_table
-from .prediction import SinrPredictor
-from .processes import HarqProcesses
+from .shared_options import ChannelReportOptions
 
 _ROUNDS_IN_STORE = 4
 """Processes for each layer, in round trips."""
@@ -34,19 +39,18 @@ _TOP_UP_FAILURES = 0.3
 class _Open:
     """A block that has not been acknowledged. Information is counted per payload bit."""
 
-    block: TransportBlock
     needed: float
     steerable: tuple[bool, bool]
     """Whether a higher SINR, and a lower, would have changed its MCS."""
     held: float | None = None
     """None if the report on its last transmission never came."""
-    position: int = 0
-    ahead: list[TransportBlock] = field(default_factory=list)
-    """The blocks that must be cancelled before it has what `held` promises."""
+    ahead: list[weakref.ref[TransportBlock]] = field(default_factory=list)
+    """The blocks that must be cancelled before it has what `held` promises. Each would
+    keep all before it alive, were the references not weak."""
 
     def is_blocked(self) -> bool:
         ahead = self.ahead
-        while ahead and ahead[-1].done:
+        while ahead and not ((block := ahead[-1]()) and not block.done):
             ahead.pop()
         return bool(ahead)
 
@@ -60,7 +64,25 @@ def _needed(rung: Rung, symbols: int) -> float:
 class Auto(Scheme):
     """Top-ups come first in a frame, oldest first, so no block ever waits for a younger one."""
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    @dataclass(frozen=True, kw_only=True)
+    class Options(ChannelReportOptions, RateOptions, SelectionOptions):
+        shortfall: float = scheme_setting(
+            0.5,
+            Number(0.01, 0.9),
+            "The share of first tries meant to need a top-up; less cuts delay.",
+        )
+        precoding: bool = scheme_setting(
+            True, boolean, "Precode while channel reports are fresh enough to gain."
+        )
+        without: str = scheme_setting(
+            "nothing",
+            OneOf(("nothing", "top-ups", "waiting", "prediction"), "idea"),
+            "Leave out top-ups, waiting or prediction, to see what it is worth.",
+        )
+
+    options: Options
+
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         layers = config.layer_count
         self._entity = harq.new_entity(layers * _ROUNDS_IN_STORE, at_most=True)
@@ -68,18 +90,16 @@ class Auto(Scheme):
         self._needed = [_needed(rung, config.data_elements(layers)) for rung in self._ladder.rungs]
         self._header = HeaderBudget(config)
         self._predictor, self._selector = SinrPredictor(layers), AntennaSelector(config)
-        self._closed_loop = ClosedLoop(layers, config.tx_antennas, config.max_report_age)
-        self._precoding = config.precoding and config.tx_antennas > 1
-        self._open: dict[int, _Open] = {}
-        """By process, oldest first."""
-        self._offsets_db = {False: config.sinr_offset, True: config.sinr_offset}
+        self._closed_loop = ClosedLoop(layers, config.tx_antennas, self.options.max_report_age)
+        self._precoding = self.options.precoding and config.tx_antennas > 1
+        self._offsets_db = {False: self.options.sinr_offset, True: self.options.sinr_offset}
         """Of the outer loop, by whether the frame is precoded."""
         self._margin = 1.0
         # Without room for top-ups, a first try has to do.
-        self._bold = config.max_retransmissions > 1 and not config.target_error
-        self._aim = config.shortfall if self._bold else config.error_aim
+        self._bold = config.max_retransmissions > 1 and not self.options.target_error
+        self._aim = self.options.shortfall if self._bold else self.options.error_aim
         self._round_trip = config.feedback_delay
-        self._patience_rounds = 0 if config.without == "waiting" else _LONGEST_WAIT_ROUNDS
+        self._patience_rounds = 0 if self.options.without == "waiting" else _LONGEST_WAIT_ROUNDS
         self._latest_db: Sequence[float] = self._predictor.sinr_db
 
     def plan(self) -> Grant:
@@ -107,7 +127,7 @@ class Auto(Scheme):
         if self._selector.request:
             grant.requests |= self._selector.request
         predictor = self._predictor
-        expected_db = self._latest_db if self.config.without == "prediction" else predictor.sinr_db
+        expected_db = self._latest_db if self.options.without == "prediction" else predictor.sinr_db
         return (
             grant,
             expected_db,
@@ -119,7 +139,7 @@ class Auto(Scheme):
     ) -> tuple[int, int]:
         """Returns the layer and the element at which new data can start."""
         layer = first = 0
-        for own, lack in self._lacking():
+        for block, lack in self._lacking():
             if layer == grant.layers:
                 break
             sinr_db = sinrs_db[layer]
@@ -127,30 +147,29 @@ class Auto(Scheme):
                 self._ladder.affordable(sinr_db)
             ].mcs.bits_per_symbol
             carried = _core.mutual_information(bits_per_symbol, 10 ** (sinr_db / 10))
-            size = math.ceil(lack * 8 * len(own.block.payload) / carried)
+            size = math.ceil(lack * 8 * len(block.payload) / carried)
             rest = elements - first
-            fills = size > rest - _LEAST_NEW_SHARE * elements or self.config.without == "top-ups"
+            fills = size > rest - _LEAST_NEW_SHARE * elements or self.options.without == "top-ups"
             if fills or not self._header.add_part():
                 # One that takes a new block's place needs little of the header.
-                overdue = self.harq.frame - own.block.last_frame > 2 * self._round_trip
+                overdue = self.harq.frame - block.last_frame > 2 * self._round_trip
                 if not ((fills or overdue or 2 * size > rest) and self._header.add_rest()):
                     continue
                 size = rest
             self._add(
-                grant,
-                own,
-                Allocation(own.block, bits_per_symbol, (layer,), own.position, first, size),
+                grant, Allocation(block, bits_per_symbol, (layer,), block.next_start, first, size)
             )
             layer, first = (layer, first + size) if first + size < elements else (layer + 1, 0)
         return layer, first
 
-    def _lacking(self) -> list[tuple[_Open, float]]:
+    def _lacking(self) -> list[tuple[TransportBlock, float]]:
         """The failed blocks, oldest first, but for those that only wait for the blocks ahead."""
         failed, lacking = set(self._entity.failed), []
         patient_since = self.harq.frame - self._patience_rounds * self._round_trip
-        for own in self._open.values():
-            if (block := own.block) not in failed:
+        for block in self._entity.held:
+            if block not in failed:
                 continue
+            own: _Open = block.state
             if (held := own.held) is None:
                 lack = _UNKNOWN_LACK
             elif held >= own.needed and block.last_frame > patient_since and own.is_blocked():
@@ -158,7 +177,7 @@ class Auto(Scheme):
             else:
                 lack = own.needed * self._margin - held
             least = _LEAST_TOP_UPS[block.transmissions - 1]
-            lacking.append((own, lack if lack > least else least))
+            lacking.append((block, lack if lack > least else least))
         return lacking
 
     def _add_new(self, grant: Grant, layer: int, first: int, size: int, sinr_db: float) -> None:
@@ -174,24 +193,17 @@ class Auto(Scheme):
             index, payload_bytes = index - 1, fewer
         if block := self._entity.new_block(payload_bytes):
             steerable = index == affordable < len(rungs) - 1, index > 0
-            own = _Open(block, self._needed[index], steerable)
-            self._open.pop(block.process, None)
-            self._open[block.process] = own
-            self._add(
-                grant,
-                own,
-                Allocation(block, rungs[index].mcs.bits_per_symbol, (layer,), 0, first, size),
-            )
+            block.state = _Open(self._needed[index], steerable)
+            bits_per_symbol = rungs[index].mcs.bits_per_symbol
+            self._add(grant, Allocation(block, bits_per_symbol, (layer,), 0, first, size))
 
     @staticmethod
-    def _add(grant: Grant, own: _Open, allocation: Allocation) -> None:
+    def _add(grant: Grant, allocation: Allocation) -> None:
+        own: _Open = allocation.block.state
         first, end = allocation.first_element, allocation.first_element + allocation.elements
         for each in grant.allocations:
             if each.first_element < end and first < each.first_element + each.elements:
-                own.ahead.append(each.block)
-        blocks, bits = code_blocks(len(own.block.payload))
-        sent_bits = allocation.elements // blocks * allocation.bits_per_symbol
-        own.position = (own.position + sent_bits) % (3 * (bits + 4))
+                own.ahead.append(weakref.ref(each.block))
         own.held = None
         grant.allocations.append(allocation)
 
@@ -205,19 +217,18 @@ class Auto(Scheme):
         if self._precoding:
             self._closed_loop.observe(report, age)
         for allocation in grant.allocations:
-            own = self._open[allocation.block.process]
-            if own.block is allocation.block:
-                self._learn(own, report, precoded)
+            self._learn(allocation.block, report, precoded)
 
-    def _learn(self, own: _Open, report: Report, precoded: bool) -> None:
-        block, short = own.block, False
+    def _learn(self, block: TransportBlock, report: Report, precoded: bool) -> None:
+        own: _Open = block.state
+        short = False
         if failed := not report.acks[block.process]:
             own.held = report.information.get(block.process)
             short = (own.held or 0) < own.needed or not own.is_blocked()
             # The first transmission, with the systematic bits, must have been missed.
             if block.transmissions > 1 and (own.held or 0) < own.needed / 3:
-                own.position = 0
-        if not self.config.outer_loop:
+                block.next_start = 0
+        if not self.options.outer_loop:
             return
         if block.transmissions == 2:
             self._margin = clamp(

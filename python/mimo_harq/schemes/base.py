@@ -2,10 +2,18 @@
 """What a scheme is."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
 
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
+from ..mac.processes import HarqProcesses
 from ..records import Grant, Report
-from .processes import HarqProcesses
+from .options import options_of
+
+
+@dataclass
+class _NoOptions:
+    pass
 
 
 class Scheme(ABC):
@@ -15,9 +23,13 @@ class Scheme(ABC):
     has its own.
     """
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    Options: Any = _NoOptions
+    """A scheme declares a nested dataclass of this name, and reads its values in `options`."""
+
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         self.config = config
         self.harq = harq
+        self.options: Any = options_of(self.Options, config)
 
     def has_work(self) -> bool:
         """Whether the user scheduler should consider this user for the next frame."""

@@ -1,20 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A user's own scheme, whose mistakes each come out as one line."""
 
-import inspect
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .. import _core
-from ..config.link import LinkConfig
+from ..config.link import LinkSettings
+from ..mac.processes import HarqProcesses
+from ..plug_ins.files import blamed
 from ..records import Allocation, Grant, Report, TransportBlock
 from .base import Scheme
-from .processes import HarqProcesses
 
 
 class CheckedScheme(Scheme):
-    def __init__(self, kind: type[Scheme], config: LinkConfig, harq: HarqProcesses) -> None:
+    def __init__(self, kind: type[Scheme], config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         self._kind = kind
         with self._blamed():
@@ -53,13 +52,13 @@ class CheckedScheme(Scheme):
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            if isinstance(error, OSError) and not error.filename:
-                raise  # The payload's source has failed.
-            place = path = inspect.getfile(self._kind)
-            for frame in traceback.extract_tb(error.__traceback__):
-                place = f"{path}, line {frame.lineno}" if frame.filename == path else place
-            cause = str(error).partition("\n")[0]
-            raise ValueError(f"{place}: {type(error).__name__}: {cause}") from error
+        source_failure = None
+        with blamed(self._kind):
+            try:
+                yield
+            except OSError as error:
+                if error.filename:
+                    raise
+                source_failure = error
+        if source_failure:
+            raise source_failure

@@ -1,63 +1,75 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The schemes of Zheng, Lozano and Haleem: "Multiple ARQ Processes for MIMO Systems"."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from ..config.link import LinkConfig
+from ..adaptation.antenna_selection import AntennaSelector
+from ..adaptation.link_adaptation import (
+    UNREPORTED_SINR_DB,
+    Choice,
+    LinkAdaptation,
+    is_dead,
+    mean_sinr_db,
+)
+from ..config.adaptation import RateOptions, SelectionOptions
+from ..config.link import LinkSettings
+from ..config.parsing import Integer, OneOf, boolean
+from ..config.settings import scheme_setting
+from ..config.waveform import MAX_LAYERS
+from ..mac.processes import HarqEntity, HarqProcesses
 from ..records import Allocation, Grant, Reception, Report, Request, TransportBlock
-from .adaptation import Choice, LinkAdaptation
-from .antenna_selection import AntennaSelector
 from .base import Scheme
-from .processes import HarqEntity, HarqProcesses
-
-UNREPORTED_SINR_DB = -5.0
-_DEAD_LAYER_SINR_DB = -15.0
+from .shared_options import CombiningOptions, InterleaverOptions
 
 Layers = tuple[int, ...]
 
 
-def mean_sinr_db(sinrs_db: Sequence[float]) -> float:
-    """The SINR that gives the same mean capacity."""
-    mean = sum(math.log1p(10 ** (sinr_db / 10)) for sinr_db in sinrs_db) / len(sinrs_db)
-    return 10 * math.log10(math.expm1(mean))
-
-
-def is_dead(sinr_db: float, all_db: Sequence[float]) -> bool:
-    """Data put on such a layer would only hold up the rest."""
-    return sinr_db < _DEAD_LAYER_SINR_DB < max(all_db)
-
-
-class Mmarq(Scheme):
-    """A HARQ entity per antenna, each with its own CRC and an MCS for its own post-SIC SINR.
-
-    An entity may also serve a group of antennas. Their blocks then share one ACK, or with joint
-    coding are one block.
+class _Layered(Scheme):
+    """A HARQ entity for each group of antennas. Their blocks share one ACK, or with joint coding
+    are one block.
     """
+
+    @dataclass(frozen=True, kw_only=True)
+    class Options(CombiningOptions, InterleaverOptions, RateOptions, SelectionOptions):
+        cqi: str = scheme_setting(
+            "per-antenna",
+            OneOf(("per-antenna", "common"), "CQI"),
+            "per-antenna, or common: one MCS for all, which the worst layer can carry.",
+        )
+        order: str = scheme_setting(
+            "fixed", OneOf(("fixed", "best-first"), "order"), "Of decoding: fixed or best-first."
+        )
+        joint_coding: bool = scheme_setting(
+            False, boolean, "One code word across the antennas of an entity."
+        )
+
+    options: Options
 
     reception = Reception.INDEPENDENT
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         layers, size = tuple(range(config.layer_count)), self._group_size()
         self._groups: list[tuple[HarqEntity, list[Layers]]] = []
         for first in layers[::size]:
             group = layers[first : first + size]
-            streams = [group] if config.joint_coding else [(layer,) for layer in group]
+            streams = [group] if self.options.joint_coding else [(layer,) for layer in group]
             self._groups.append((harq.new_entity(len(streams)), streams))
         self._elements = config.data_elements(len(layers))
         self._sinr_db: Sequence[float] = [UNREPORTED_SINR_DB] * len(layers)
         self._order: Layers = ()
-        self._requests = Request.BEST_ORDER if config.order == "best-first" else Request.NOTHING
+        self._requests = (
+            Request.BEST_ORDER if self.options.order == "best-first" else Request.NOTHING
+        )
         # One outer loop serves all streams. Under SIC a stream also fails when an earlier one
         # does, and a loop of its own would back it off for errors that are not its own.
         self._adaptation = LinkAdaptation(config)
         self._selector = AntennaSelector(config)
         self._requests |= self._selector.request
-        self._first_tries: dict[int, Choice] = {}
 
     def _group_size(self) -> int:
-        return self.config.group_size
+        return self.config.layer_count
 
     def plan(self) -> Grant:
         bundles = [
@@ -77,14 +89,14 @@ class Mmarq(Scheme):
             len(self._sinr_db),
             allocations,
             self._selector.antennas,
-            reception=Reception.ALONE if self.config.combining == "none" else self.reception,
+            reception=Reception.ALONE if self.options.combining == "none" else self.reception,
             requests=self._requests,
-            diagonal=self.config.diagonal,
+            diagonal=self.options.diagonal,
         )
 
     def observe(self, grant: Grant, report: Report) -> None:
         if grant.layers == len(self._sinr_db):
-            common = self.config.cqi == "common"
+            common = self.options.cqi == "common"
             self._sinr_db = (
                 [min(report.post_sinr_db)] * grant.layers if common else report.post_sinr_db
             )
@@ -93,7 +105,7 @@ class Mmarq(Scheme):
         choices: list[Choice] = []
         for allocation in reversed(grant.allocations):
             if allocation.block.transmissions == 1:
-                choices.append(self._first_tries[allocation.block.process])
+                choices.append(allocation.block.state)
                 if not allocation.bundled:
                     self._adaptation.observe(choices, report.acks[allocation.block.process])
                     choices = []
@@ -109,7 +121,7 @@ class Mmarq(Scheme):
     def _repeat(self, block: TransportBlock) -> Allocation:
         assert block.first
         layers = block.first.layers
-        if self.config.combining != "ir":
+        if self.options.combining != "ir":
             return Allocation(block, block.first.bits_per_symbol, layers)
         choice = self._adaptation.choose(self._stream_sinr_db(layers), self._elements * len(layers))
         return Allocation(block, choice.bits_per_symbol, layers, block.fresh_start)
@@ -123,18 +135,28 @@ class Mmarq(Scheme):
             symbols = self._elements * len(layers)
             choice = self._adaptation.choose(sinr_db, symbols, self.harq.backlog_bytes())
             if block := entity.new_block(choice.payload_bytes):
-                self._first_tries[block.process] = choice
+                block.state = choice
                 allocations.append(Allocation(block, choice.bits_per_symbol, layers))
         return allocations
 
 
-class Msarq(Mmarq):
+class Mmarq(_Layered):
+    """A HARQ entity per antenna, each with its own CRC and an MCS for its own post-SIC SINR."""
+
+    @dataclass(frozen=True, kw_only=True)
+    class Options(_Layered.Options):
+        group_size: int = scheme_setting(1, Integer(1, MAX_LAYERS), "Antennas to a HARQ entity.")
+
+    options: Options
+
+    def _group_size(self) -> int:
+        return self.options.group_size
+
+
+class Msarq(_Layered):
     """One HARQ entity and one ACK for all antennas. The receiver cancels before it combines."""
 
     reception = Reception.COMPOUND
-
-    def _group_size(self) -> int:
-        return self.config.layer_count
 
 
 class MsarqIc(Msarq):

@@ -14,18 +14,19 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .. import _core
+from ..adaptation.mcs import Mcs
 from ..blocks.bursts import OpenBurst
 from ..blocks.radio_ends import radio_sink, radio_source
 from ..blocks.signal_path import encoder, modulator
 from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
-from ..config.link import MAX_LAYERS, LinkConfig
 from ..config.radio import RadioConfig
+from ..config.waveform import MAX_LAYERS
 from ..flowgraphs.supervision import running, wait_until
+from ..link_config import LinkConfig
 from ..radio.auto_gain import TARGET_DBFS
 from ..radio.side import RadioRefusalError
 from ..records import Allocation, Grant, TransportBlock
-from ..schemes.mcs import Mcs
 from .measurements import Measurements, Samples, measure
 
 _SYMBOLS = 168

@@ -4,7 +4,7 @@
 import statistics
 from collections.abc import Iterator
 
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..radio.auto_gain import TARGET_DBFS
 from .capture import Capture
 from .measurements import Chain

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 
 Samples = NDArray[np.complex64]
 _Array = NDArray[Any]

@@ -10,13 +10,13 @@ from typing import Any
 from gnuradio import gr
 
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, generated_pdus
 from ..errors import TransferError
 from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.watching import Watcher
+from ..link_config import LinkConfig
 from ..radio.side import RadioRefusalError
 from ..version import __version__
 from .capture import capture

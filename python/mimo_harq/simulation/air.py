@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From an encoded frame to what one receiver detects, without the scheduler."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 
 
 class Air(Protocol):
@@ -14,15 +15,22 @@ class Air(Protocol):
         """The frames that the receiver finishes meanwhile."""
 
 
+def _estimator(link: LinkConfig, perfect: bool) -> Callable[[], Any] | None:
+    if (maker := link._estimator_maker()) and perfect:
+        raise ValueError("an estimator has nothing to do when csi is perfect")
+    return maker
+
+
 class WaveformAir:
     """The very objects that the blocks hold, sample for sample."""
 
     def __init__(self, link: LinkConfig, channel: ChannelConfig, perfect: bool) -> None:
         frame, spec = link._frame_format(), channel_spec(link, channel)
+        estimator = _estimator(link, perfect)
         self._modulator = _core.Modulator(frame)
         self._channel = _core.ChannelModel(spec)
         self._demodulator = (
-            _core.GenieDemodulator(frame, spec) if perfect else _core.Demodulator(frame)
+            _core.GenieDemodulator(frame, spec) if perfect else _core.Demodulator(frame, estimator)
         )
 
     def carry(self, frame: _core.EncodedFrame) -> list[_core.ReceivedFrame]:
@@ -40,7 +48,7 @@ class SubcarrierAir:
         if channel.cfo or channel.sfo or channel.delay:
             raise ValueError("cfo, sfo and delay need the time domain")
         self._channel = _core.FrequencyChannel(
-            link._frame_format(), channel_spec(link, channel), perfect
+            link._frame_format(), channel_spec(link, channel), perfect, _estimator(link, perfect)
         )
 
     def carry(self, frame: _core.EncodedFrame) -> list[_core.ReceivedFrame]:

@@ -9,7 +9,6 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from ..schemes.registry import scheme_file
 from ..version import __version__
 from .meter import Tally
 from .runs import Point
@@ -59,10 +58,8 @@ class Checkpoint:
     def _key(self, run: Point) -> str:
         """Of everything that fixes a run's result, the content of its files included."""
         digest = hashlib.sha256(json.dumps([__version__, asdict(run)], sort_keys=True).encode())
-        capture = run.channel.is_measured and run.channel.channel
-        for name in (scheme_file(run.link.scheme), run.link.beta_file, capture):
-            if name and Path(name).is_file():
-                digest.update(self._digest(Path(name)))
+        for path in run.files():
+            digest.update(self._digest(path))
         return digest.hexdigest()
 
     def _append(self, text: str) -> None:

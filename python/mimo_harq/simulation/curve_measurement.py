@@ -4,18 +4,20 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
 from .. import _core
-from ..schemes.error_curves import FORMAT_VERSION
-from ..schemes.mcs import MCS_TABLE, Mcs
+from ..adaptation.error_curves import FORMAT_VERSION
+from ..adaptation.mcs import MCS_TABLE, Mcs
 
 BLOCK_BITS = (256, 1024, 6144)
 ITERATIONS = 8
 _SEARCH_BLOCKS = 12
-_SEARCH_STEPS = 8
+_SEARCH_STEPS = 9
+_SEARCH_SPAN_DB = 20
 
 Curve = dict[str, float]
 
@@ -26,8 +28,8 @@ class BlockTrial:
     def __init__(self, mcs: Mcs, block_bits: int, seed: int) -> None:
         self._bits_per_symbol = mcs.bits_per_symbol
         self._random = np.random.default_rng(seed)
-        self._codec = _core.BlockCodec()
-        self._payload_bytes = _core.fitting_payload_bytes(block_bits)
+        self._codec = _core.BlockCodec(mcs.code)
+        self._payload_bytes = _core.fitting_payload_bytes(block_bits, mcs.code)
         self._symbols = round(block_bits / mcs.code_rate / mcs.bits_per_symbol)
 
     def error_rate(self, snr_db: float, blocks: int) -> float:
@@ -48,7 +50,7 @@ def measure_curve(mcs: Mcs, block_bits: int, blocks: int, seed: int) -> Curve:
     """Finds the waterfall by bisection, then fits Q((snr - median) / spread) across it."""
     trial = BlockTrial(mcs, block_bits, seed)
     low = 10 * math.log10(2 ** (mcs.bits_per_symbol * mcs.code_rate) - 1)  # Shannon's bound
-    high = low + 10
+    high = low + _SEARCH_SPAN_DB
     for _ in range(_SEARCH_STEPS):
         middle = (low + high) / 2
         failing = trial.error_rate(middle, _SEARCH_BLOCKS) > 0.5
@@ -60,6 +62,9 @@ def measure_curve(mcs: Mcs, block_bits: int, blocks: int, seed: int) -> Curve:
     # Probit regression: a point's weight is one over the standard error of its deviation.
     weights = np.exp(-(deviations**2) / 2) / np.sqrt(rates * (1 - rates))
     slope, intercept = np.polyfit(snrs_db, deviations, 1, w=weights)
+    if slope < 1e-3 or not snrs_db[0] - 1 < -intercept / slope < snrs_db[-1] + 1:
+        # A weak code's waterfall is too wide for that span, and a hopeless one has none.
+        slope, intercept = 1, -high
     return {
         "bits_per_symbol": mcs.bits_per_symbol,
         "code_rate": mcs.code_rate,
@@ -72,10 +77,10 @@ def measure_curve(mcs: Mcs, block_bits: int, blocks: int, seed: int) -> Curve:
 CURVE_COUNT = len(MCS_TABLE) * len(BLOCK_BITS)
 
 
-def measure_curves(blocks: int, seed: int) -> Iterator[Curve]:
+def measure_curves(code: int, blocks: int, seed: int) -> Iterator[Curve]:
     for mcs in MCS_TABLE:
         for block_bits in BLOCK_BITS:
-            yield measure_curve(mcs, block_bits, blocks, seed)
+            yield measure_curve(replace(mcs, code=code), block_bits, blocks, seed)
 
 
 def curves_as_json(curves: Iterable[Curve], blocks: int) -> str:

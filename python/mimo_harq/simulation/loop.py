@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from .. import _core
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..delivery.sources import PduSource
 from ..feedback.faults import FeedbackFaults
 from ..link.receiver import LinkReceiver
 from ..link.transmitter import LinkTransmitter, seeded_epoch
+from ..link_config import LinkConfig
 from ..records import Grant
 from .air import Air, SubcarrierAir, WaveformAir
 

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..config.link import LinkConfig
+from ..link_config import LinkConfig
 from ..records import Allocation, Grant, TransportBlock
 from .loop import Arrival, LinkLoop
 

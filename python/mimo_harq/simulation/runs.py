@@ -4,14 +4,16 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..channels.measured import fit_capture
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.parsing import Integer, OneOf
 from ..config.settings import parse_fields, setting
 from ..delivery.sources import IteratorSource, generated_pdus
+from ..link_config import LinkConfig
+from ..schemes.registry import for_scheme, scheme_file
 from .loop import LinkLoop
 from .meter import Meter, Tally
 
@@ -73,6 +75,20 @@ class Point:
         return Point(
             self.link, channel, replace(method, frames=frames, run_frames=frames, errors=errors)
         )
+
+    def files(self) -> list[Path]:
+        """The user's files on which its result depends."""
+        link = for_scheme(self.link)
+        names = [
+            scheme_file(link.scheme),
+            link.beta_file,
+            self.channel.is_measured and self.channel.channel,
+        ]
+        names += [name for name in (link.detector, link.estimator, link.code) if "." in name]
+        names.append("." in link.code and Path(link.code).with_suffix(".json"))
+        return [
+            Path(name) for name in names if isinstance(name, str | Path) and Path(name).is_file()
+        ]
 
     def new_loop(self) -> LinkLoop:
         sources = [

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ..channels.capacity import ergodic_capacity, mode_gains, sample_responses
 from ..config.channel import ChannelConfig
-from ..config.link import LinkConfig
 from ..config.parsing import number_list, unknown
+from ..link_config import LinkConfig
+from ..schemes.registry import check_options
 from .checkpoint import Checkpoint
 from .meter import Tally
 from .results import SimulationResult
@@ -125,6 +126,7 @@ def sweep_points(
     if isinstance(schemes, str) or not isinstance(schemes, Iterable | None):
         schemes = str(schemes).split(",")
     links = [replace(link, scheme=scheme) for scheme in schemes or [link.scheme]]
+    check_options(links)
     for each in links:
         loop = Point(each, channel, method).new_loop()
         if grant := loop.next_grant():

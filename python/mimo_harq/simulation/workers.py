@@ -11,7 +11,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from ..optional import need
-from ..schemes.registry import pin_schemes
+from ..plug_ins.files import pin_files
 
 _PR_SET_PDEATHSIG = 1
 _DASK_PATIENCE_S = 10
@@ -23,7 +23,7 @@ def _become_worker() -> None:
     # Ends with the parent, even one that is killed outright.
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     # An edit in the middle of a sweep must not change half of its curve.
-    pin_schemes()
+    pin_files()
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 
 from typing import NamedTuple
 
-from ..records import Allocation
+from ...records import Allocation
 
 SLOT_SYMBOLS = 1600
 """20 codes at a spreading factor of 32, in a slot of 2/3 ms."""

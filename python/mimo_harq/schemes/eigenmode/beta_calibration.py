@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..config.file import read_text
+from ...config.file import read_text
 from .mode_rates import Floats, ModeRates
 
 FORMAT_VERSION = 1

@@ -6,11 +6,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..config.link import LinkConfig
-from ..optional import need
-from ..records import Code
-from .error_curves import required_snr_db
-from .mcs import MODULATION_NAMES, mcs_table
+from ...adaptation.error_curves import required_snr_db
+from ...adaptation.mcs import MODULATION_NAMES, mcs_table
+from ...config.link import LinkSettings
+from ...optional import need
+from ...records import Code
 
 Floats = NDArray[np.float64]
 
@@ -30,8 +30,8 @@ def _uncoded_errors(bits_per_symbol: int, symbols: int) -> Floats:
 class ModeRates:
     """MCSs are numbered from the slowest. SNRs are linear."""
 
-    def __init__(self, config: LinkConfig, symbols: int) -> None:
-        self.code = Code.TURBO if config.coding == "turbo" else Code.UNCODED
+    def __init__(self, config: LinkSettings, symbols: int, coding: str) -> None:
+        self.code = Code.UNCODED if coding == "uncoded" else config._code_number
         rows: list[tuple[int, int, Floats, str]] = []
         if self.code == Code.UNCODED:
             rows = [
@@ -39,7 +39,7 @@ class ModeRates:
                 for bits, name in MODULATION_NAMES.items()
                 if bits <= 6
             ]
-        for mcs in mcs_table(config) if self.code == Code.TURBO else ():
+        for mcs in mcs_table(config) if self.code != Code.UNCODED else ():
             size = mcs.payload_bytes(symbols)
             median_db, tenth_db = (required_snr_db(mcs, size, rate) for rate in (0.5, 0.1))
             tail = need("scipy.special", "python3-scipy").ndtr

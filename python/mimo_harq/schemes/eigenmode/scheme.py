@@ -3,19 +3,23 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..config.link import LinkConfig
-from ..records import Allocation, Grant, Reception, Report, Request, TransportBlock
+from ...adaptation.link_adaptation import UNREPORTED_SINR_DB, Choice, LinkAdaptation
+from ...adaptation.precoding import eigenmodes
+from ...config.adaptation import RateOptions
+from ...config.link import LinkSettings
+from ...config.parsing import OneOf
+from ...config.settings import scheme_setting
+from ...mac.processes import HarqProcesses
+from ...records import Allocation, Grant, Reception, Report, Request, TransportBlock
+from ..base import Scheme
+from ..shared_options import ChannelReportOptions
 from . import power_allocation
 from . import retransmission_designs as designs
-from .adaptation import Choice, LinkAdaptation
-from .base import Scheme
 from .beta_calibration import read_betas
-from .layered import UNREPORTED_SINR_DB
 from .mode_rates import ModeRates
-from .precoding import eigenmodes
-from .processes import HarqProcesses
 from .retransmission_designs import Repeat, Slot
 
 _LEAST_POWER_DB = -25.0
@@ -25,29 +29,56 @@ _REPEAT_LEVEL = 1.1
 """The beta rule admits a new packet only if all can reach this multiple of their thresholds."""
 
 
+@dataclass
+class _Packet:
+    first_try: Choice
+    last: Repeat | None = None
+
+
 class Eigenmode(Scheme):
     """Packets that failed together are repeated together, and new ones take the other modes."""
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    @dataclass(frozen=True, kw_only=True)
+    class Options(ChannelReportOptions, RateOptions):
+        coding: str = scheme_setting(
+            "turbo",
+            OneOf(("turbo", "uncoded"), "coding"),
+            "turbo, which stands for the link's code, or uncoded.",
+        )
+        power_rule: str = scheme_setting(
+            "water-filling",
+            OneOf(("water-filling", "mmse"), "power rule"),
+            "For new packets: water-filling or mmse.",
+        )
+        design: str = scheme_setting(
+            "beta",
+            OneOf(("best-per", "beta", "swap"), "design"),
+            "For repeats: best-per, beta or swap (designs 1 to 3).",
+        )
+        beta_file: str = scheme_setting(
+            "", str, "From calibrate-beta; without it, beta is a ratio of MCS thresholds."
+        )
+
+    options: Options
+
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         self._modes = config.layer_count
         self._entity = harq.new_entity(self._modes)
-        self._rates = ModeRates(config, config.data_elements(self._modes))
+        self._rates = ModeRates(config, config.data_elements(self._modes), self.options.coding)
         self._betas = (
-            read_betas(Path(config.beta_file), self._rates)
-            if config.beta_file
+            read_betas(Path(self.options.beta_file), self._rates)
+            if self.options.beta_file
             else list(self._rates.thresholds)
         )
         self._outer_loop = LinkAdaptation(config)
         self._report: Report | None = None
         self._open_loop_db: Sequence[float] = [UNREPORTED_SINR_DB] * self._modes
-        self._sent: dict[int, Repeat] = {}
-        self._first_tries: dict[int, Choice] = {}
 
     def plan(self) -> Grant:
         grant = Grant(self._modes, reception=Reception.SYMBOLS, requests=Request.CHANNEL_MATRICES)
         failed = self._entity.bundled_retransmissions()
-        repeats = [self._sent[block.process] for block in failed]
+        repeats = [block.state.last for block in failed]
         repeats = [
             r._replace(stored_snr=min(r.stored_snr, _NACK_CEILING * self._rates.thresholds[r.mcs]))
             for r in repeats
@@ -56,7 +87,7 @@ class Eigenmode(Scheme):
         if (
             report
             and report.channel is not None
-            and self.harq.frame - report.frame <= self.config.max_report_age
+            and self.harq.frame - report.frame <= self.options.max_report_age
         ):
             grant.precoder, gains = eigenmodes(report.channel, self._modes)
             gains = [offset * gain for gain in gains]
@@ -78,7 +109,7 @@ class Eigenmode(Scheme):
                 (block, mcs), stored = started, 0.0
             else:
                 continue
-            self._sent[block.process] = Repeat(mcs, stored + snr, mode)
+            block.state.last = Repeat(mcs, stored + snr, mode)
             bits = self._rates.bits_per_symbol[mcs]
             grant.allocations.append(
                 Allocation(block, bits, (mode,), power_db=max(power_db, _LEAST_POWER_DB))
@@ -91,20 +122,19 @@ class Eigenmode(Scheme):
         if grant.precoder is None and grant.layers == self._modes:
             self._open_loop_db = report.post_sinr_db
         for allocation in grant.allocations:
-            if allocation.block.transmissions == 1:
-                process = allocation.block.process
-                self._outer_loop.observe([self._first_tries[process]], report.acks[process])
+            if (block := allocation.block).transmissions == 1:
+                self._outer_loop.observe([block.state.first_try], report.acks[block.process])
 
     def _closed_loop(self, gains: list[float], repeats: list[Repeat]) -> list[Slot]:
         if not repeats:
-            filling = self.config.power_rule == "water-filling"
+            filling = self.options.power_rule == "water-filling"
             powers = (
                 power_allocation.water_filling if filling else power_allocation.weighted_mmse
             )(gains)
             return designs.with_best_mcs(self._rates, gains, [], (None,) * self._modes, powers)
-        if self.config.design == "beta":
+        if self.options.design == "beta":
             return designs.beta_rule(self._rates, gains, repeats, self._betas, _REPEAT_LEVEL)
-        design = designs.best_per if self.config.design == "best-per" else designs.swapped
+        design = designs.best_per if self.options.design == "best-per" else designs.swapped
         return design(self._rates, gains, repeats)
 
     def _start(self, mcs: int, snr: float, mode: int) -> tuple[TransportBlock, int] | None:
@@ -116,7 +146,7 @@ class Eigenmode(Scheme):
         if not (block := self._entity.new_block(rates.payload_bytes[sufficient], rates.code)):
             return None
         could_be_faster = sufficient == mcs < len(rates.rates) - 1
-        self._first_tries[block.process] = Choice(
-            0, 0, could_be_faster, sufficient > 0, self._outer_loop.offset_db
+        block.state = _Packet(
+            Choice(0, 0, could_be_faster, sufficient > 0, self._outer_loop.offset_db)
         )
         return block, sufficient

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from ..config.parsing import OneOf
-from ..optional import need
-from ..records import SPACE_TIME_CODES, Code
-from .mode_rates import Floats
+from ... import _core
+from ...config.parsing import OneOf
+from ...optional import need
+from ...records import Code
+from ..eigenmode.mode_rates import Floats
 
 _SENT_WORDS = 48
 _ANGLES = 8
@@ -18,7 +18,7 @@ _ANGLES = 8
 
 def codebook(code: str, variant: int = 0) -> NDArray[np.complex64]:
     """[message, slot, antenna], for a code of at most 4096 words."""
-    number = Code.named(OneOf(SPACE_TIME_CODES, "space-time code")(code))
+    number = Code.named(OneOf(_core.SPACE_TIME_CODES, "space-time code")(code))
     if (bits := _core.space_time_bits(number)) > 12:
         raise ValueError(f"the code {code} has too many words to list")
     return _core.space_time_encode(number, np.arange(1 << bits), variant)

@@ -2,12 +2,15 @@
 """Lin and Martin: "Hybrid ARQ for Non-Orthogonal Space-Time Block Codes"."""
 
 import math
+from dataclasses import dataclass
 
-from .. import _core
-from ..config.link import LinkConfig
-from ..records import Allocation, Code, Grant, Reception, Report
-from .base import Scheme
-from .processes import HarqProcesses
+from ... import _core
+from ...config.link import LinkSettings
+from ...config.parsing import Integer, OneOf, ZeroIsAuto, boolean
+from ...config.settings import scheme_setting
+from ...mac.processes import HarqProcesses
+from ...records import Allocation, Code, Grant, Reception, Report
+from ..base import Scheme
 
 PACKET_BYTES = 133
 """1080 bits, less the CRC-16."""
@@ -18,27 +21,45 @@ _BITS_PER_SYMBOL = {"bch2": 1, "bch4": 2}
 class StbcHarq1(Scheme):
     """Every transmission is the same, and the stored ones act as more receive antennas."""
 
+    @dataclass(frozen=True, kw_only=True)
+    class Options:
+        stbc: str = scheme_setting(
+            "rs-16-3",
+            OneOf(_core.SPACE_TIME_CODES, "space-time code"),
+            f"One of {', '.join(_core.SPACE_TIME_CODES)}.",
+        )
+        packets: int = scheme_setting(
+            0, ZeroIsAuto(Integer(0, 400)), "1080-bit packets under each ACK; auto fills the frame."
+        )
+        cyclic_shift: bool = scheme_setting(
+            False, boolean, "Turn each repeat by a symbol, for slow fading."
+        )
+
+    options: Options
+
     reception = Reception.INDEPENDENT
     alternates = False
 
-    def __init__(self, config: LinkConfig, harq: HarqProcesses) -> None:
+    def __init__(self, config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         harq.max_retransmissions = min(harq.max_retransmissions, MAX_TRANSMISSIONS - 1)
         # Two antennas can only have Alamouti's code.
         self._code = (
             Code.ALAMOUTI
-            if config.tx_antennas in (2, 3) and config.stbc == "rs-16-3"
-            else Code.named(config.stbc)
+            if config.tx_antennas in (2, 3) and self.options.stbc == "rs-16-3"
+            else Code.named(self.options.stbc)
         )
         self._layers = 2 if self._code == Code.ALAMOUTI else 4
         if config.tx_antennas < self._layers:
-            raise ValueError(f"the code {config.stbc} needs {self._layers} transmit antennas")
+            raise ValueError(f"the code {self.options.stbc} needs {self._layers} transmit antennas")
         fitting = config.data_elements(self._layers) // _core.space_time_elements(
             self._code, PACKET_BYTES
         )
-        self._packets = config.packets or min(fitting, 400)
+        self._packets = self.options.packets or min(fitting, 400)
         if not 1 <= self._packets <= fitting:
-            raise ValueError(f"a frame has room for {fitting} packets of the code {config.stbc}")
+            raise ValueError(
+                f"a frame has room for {fitting} packets of the code {self.options.stbc}"
+            )
         self._entity = harq.new_entity()
 
     def plan(self) -> Grant:
@@ -48,9 +69,9 @@ class StbcHarq1(Scheme):
             packets * PACKET_BYTES, self._code
         ):
             sent = block.transmissions
-            variant = self.alternates * sent % 2 + 2 * self.config.cyclic_shift * sent % 8
+            variant = self.alternates * sent % 2 + 2 * self.options.cyclic_shift * sent % 8
             elements = _core.space_time_elements(self._code, len(block.payload))
-            bits = _BITS_PER_SYMBOL.get(self.config.stbc[:4], 4)
+            bits = _BITS_PER_SYMBOL.get(self.options.stbc[:4], 4)
             grant.allocations.append(
                 Allocation(block, bits, tuple(range(self._layers)), variant, elements=elements)
             )
