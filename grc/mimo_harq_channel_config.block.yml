@@ -18,6 +18,8 @@ parameters:
 - {id: delay, label: Delay (samples), dtype: int, default: '0', hide: part}
 - {id: cfo, label: CFO (Hz), dtype: real, default: '0.0', hide: part}
 - {id: sfo, label: SFO (ppm), dtype: real, default: '0.0', hide: part}
+- {id: interference, label: Interference, dtype: string, default: none, hide: part}
+- {id: front_end, label: Front End, dtype: string, default: none, hide: part}
 - {id: feedback_loss, label: Feedback Loss, dtype: real, default: '0.0', hide: part}
 - {id: feedback_ber, label: Feedback BER, dtype: real, default: '0.0', hide: part}
 - {id: sinr_noise, label: SINR Noise (dB), dtype: real, default: '0.0', hide: part}
@@ -27,12 +29,14 @@ templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr},
     ''doppler'': ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation},
-    ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
-    ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}})'
+    ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'':
+    ${front_end}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'':
+    ${sinr_noise}, ''seed'': ${seed}})'
   callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr}, ''doppler'':
       ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'':
-      ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
-      ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
+      ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end},
+      ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise},
+      ''seed'': ${seed}}))']
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 
@@ -52,6 +56,11 @@ documentation: 'The settings of the simulated channel. Give its id to Channel Mo
   CFO (Hz): The carrier frequency offset, up to 8 subcarriers.
 
   SFO (ppm): The sample-clock offset.
+
+  Interference: Other emitters, joined by +, each at a level against the link: tone:DB:HZ, band:DB:LOW:HIGH,
+  bursts:DB:LENGTH:PERIOD, recording:DB:FILE.
+
+  Front End: The receiver''s faults, joined by +: image:DBC, mirror, phase-noise:LINEWIDTH, gain-steps:DB:INTERVAL.
 
   Feedback Loss: The share of reports that are lost.
 

@@ -87,6 +87,7 @@ parameters:
   option_labels: [auto]
   category: Receiver
   hide: part
+- {id: rejection, label: Rejection, dtype: bool, default: 'True', category: Receiver, hide: part}
 - id: estimator
   label: Estimator
   dtype: raw
@@ -291,6 +292,7 @@ parameters:
   hide: part
 - {id: guard, label: Guard (samples), dtype: int, default: '0', category: Waveform, hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.25', category: Waveform, hide: part}
+- {id: shaping, label: Shaping, dtype: bool, default: 'True', category: Waveform, hide: part}
 value: ${ mimo_harq._grc.link(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
@@ -298,13 +300,13 @@ templates:
     ''scheme'': ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id},
     ''options'': ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
     ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-    ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''estimator'':
-    ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'':
-    ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'':
-    ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'':
-    ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate},
-    ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'':
-    ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
+    ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'':
+    ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'':
+    ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
+    ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
+    ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
+    ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
+    ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
     ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi},
     ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
     ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
@@ -312,26 +314,26 @@ templates:
     ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
     ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
     ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
-    ''amplitude'': ${amplitude}})'
+    ''amplitude'': ${amplitude}, ''shaping'': ${shaping}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate}, ''scheme'':
       ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id}, ''options'':
       ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
       ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
       ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection},
-      ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'':
-      ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
-      ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
-      ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
-      ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
-      ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'':
-      ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'':
-      ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
-      ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
-      ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
-      ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
-      ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
-      ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
-      ''amplitude'': ${amplitude}}))']
+      ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'':
+      ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size},
+      ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error},
+      ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'':
+      ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding},
+      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
+      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
+      ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'':
+      ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'':
+      ${slot_variation}, ''cells'': ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive},
+      ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift},
+      ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
+      ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
+      ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'': ${shaping}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -366,6 +368,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   User Scheduling: Who gets each frame: round-robin, max-ci or proportional-fair.
 
   RX Selection: Use this many of the strongest receive antennas; auto is all.
+
+  Rejection: Reject interference; if not, noise is taken as white.
 
   Estimator: The channel estimator: wiener, or a Python file.
 
@@ -457,5 +461,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Guard (samples): The least silence between frames; up to twice the FFT.
 
-  Amplitude: The level of a subcarrier; 1 would clip.'
+  Amplitude: The level of a subcarrier; 1 would clip.
+
+  Shaping: Filter the transmitted spectrum, to stay within the channel.'
 file_format: 1

@@ -12,8 +12,8 @@ CPP_ORDER = [
     *("combining", "link", "channel", "simulation", "delivery", "feedback", "blocks"),
 ]
 PYTHON_ORDER = [
-    *("_core", "version", "errors", "optional", "records", "plug_ins", "config", "phy", "channels"),
-    *("delivery", "feedback", "adaptation", "mac", "schemes", "link_config", "link"),
+    *("_core", "version", "errors", "optional", "records", "plug_ins", "config", "phy", "samples"),
+    *("channels", "delivery", "feedback", "adaptation", "mac", "schemes", "link_config", "link"),
     *("recordings", "simulation", "radio", "blocks", "standalone", "grc_dialogs", "flowgraphs"),
     *("self_test", "papers", "benchmarks", "cli", "__init__"),
 ]

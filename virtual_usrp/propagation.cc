@@ -46,7 +46,8 @@ int Propagation::receive(int64_t& position, int64_t end, std::span<Sample* const
         std::clamp<int64_t>(end - position, 0, std::clamp(room, kChannelBlock, kStepSamples)));
     // Silence costs little, so that a link that lightens its load really lightens this host's.
     silent_samples_ = is_silent(position, count) ? silent_samples_ + count : 0;
-    if (silent_samples_ - count > model_->memory() && radio_.settings.sfo_ppm == 0) {
+    if (silent_samples_ - count > model_->memory() && radio_.settings.sfo_ppm == 0 &&
+        !model_->is_impaired()) {
         const int length = std::min(count, room);
         fill_with_noise(streams, length);
         model_->skip(length);
@@ -87,7 +88,8 @@ void Propagation::follow_transmitter()
     const double mistuning_hz = carrier.frequency_hz - radio_.rx.carrier_hz();
     audible_ =
         carrier.antennas > 0 && std::abs(mistuning_hz) < rate / 4 && radio_.passes(radio_.rx);
-    const int antennas = audible_ ? carrier.antennas : 1;
+    const auto& given = radio_.settings.given;
+    const int antennas = audible_ ? carrier.antennas : given ? given->tx_antennas : 1;
     const double offset_hz = audible_ ? mistuning_hz : 0;
     if (!model_ || model_->tx_antennas() != antennas || offset_hz != offset_hz_) {
         ChannelSpec spec = radio_.settings.channel_spec(antennas, channels_, rate);

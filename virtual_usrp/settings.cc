@@ -3,11 +3,13 @@
 
 #include "air.h"
 #include "channel/named_channels.h"
+#include "channel/spec_file.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <fstream>
 
 namespace gr::mimo_harq::virtual_usrp {
 namespace {
@@ -33,12 +35,22 @@ double number(const uhd::device_addr_t& arguments, const std::string& key, doubl
     return value;
 }
 
+std::optional<ChannelSpec> read_spec(const std::string& path)
+{
+    if (path.empty()) {
+        return std::nullopt;
+    }
+    std::ifstream file(path, std::ios::binary);
+    return unpack_channel_spec(Bytes(std::istreambuf_iterator<char>(file), {}));
+}
+
 } // namespace
 
 Settings::Settings(const uhd::device_addr_t& arguments)
     : model(find_model(arguments.get("model", ""))),
       air(arguments.get("air", "default")),
       channel(arguments.get("channel", "epa")),
+      given(read_spec(arguments.get("spec", ""))),
       speed(number(arguments, "speed", 1, 0.001, 10)),
       snr_db(number(arguments, "snr", 15, -50, 150)),
       amplitude(number(arguments, "amplitude", 0.25, 1e-3, 1)),
@@ -77,7 +89,9 @@ Settings::Settings(const uhd::device_addr_t& arguments)
 
 ChannelSpec Settings::channel_spec(int tx_antennas, int rx_antennas, double sample_rate) const
 {
-    ChannelSpec spec;
+    const bool is_given =
+        given && given->tx_antennas == tx_antennas && given->rx_antennas == rx_antennas;
+    ChannelSpec spec = is_given ? *given : ChannelSpec{};
     spec.tx_antennas = tx_antennas;
     spec.rx_antennas = rx_antennas;
     spec.sample_rate = sample_rate;
@@ -87,7 +101,9 @@ ChannelSpec Settings::channel_spec(int tx_antennas, int rx_antennas, double samp
     spec.sfo_ppm = sfo_ppm;
     spec.noise_variance = static_cast<float>(amplitude * amplitude * std::pow(10, -snr_db / 10));
     spec.seed = static_cast<uint64_t>(seed);
-    set_named_channel(spec, channel, tx_correlation, rank_one ? 1 : rx_correlation);
+    if (!is_given) {
+        set_named_channel(spec, channel, tx_correlation, rank_one ? 1 : rx_correlation);
+    }
     if (rank_one) {
         // One combiner into one splitter.
         std::ranges::fill(spec.snapshots, 1);

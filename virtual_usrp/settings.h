@@ -7,6 +7,7 @@
 
 #include <uhd/types/device_addr.hpp>
 
+#include <optional>
 #include <string>
 
 namespace gr::mimo_harq::virtual_usrp {
@@ -30,6 +31,8 @@ struct Settings {
     const Model& model;
     std::string air;
     std::string channel;
+    /// The paths and the impairments, if the link has handed over a channel that no name describes.
+    std::optional<ChannelSpec> given;
     double speed;
     double snr_db;
     double amplitude;

@@ -29,6 +29,7 @@ pmt::pmt_t figures_of(const Detection& detection, const pmt::pmt_t& about_frame)
     for (const LateBlock& block : detection.late_blocks) {
         bytes += block.payload.size();
     }
+    const std::vector<float>& levels_db = detection.interference.level_db;
     const std::vector<float>& sinr_db = detection.post_sinr_db;
     return with(about_frame, {{"snr_db", pmt::from_double(detection.snr_db)},
                               {"cfo_subcarriers", pmt::from_double(detection.cfo_subcarriers)},
@@ -36,6 +37,8 @@ pmt::pmt_t figures_of(const Detection& detection, const pmt::pmt_t& about_frame)
                               {"sinr_db", pmt::init_f32vector(sinr_db.size(), sinr_db)},
                               {"processes", pmt::init_u8vector(processes.size(), processes)},
                               {"acks", pmt::init_u8vector(acks.size(), acks)},
+                              {"interference_db", pmt::init_f32vector(levels_db.size(), levels_db)},
+                              {"hit_symbols", pmt::from_long(detection.interference.hit_symbols)},
                               {"decoded_bytes", pmt::from_long(static_cast<long>(bytes))}});
 }
 

@@ -31,6 +31,7 @@ ChannelModel::ChannelModel(const ChannelSpec& spec)
       input_(spec.tx_antennas, multipath_.tap_count(), kBufferSamples),
       faded_(spec.rx_antennas, spec.delay_samples + kInterpolationReach, kBufferSamples),
       noise_(spec.seed),
+      impairments_(spec),
       ramp_(1, kChannelBlock),
       block_(spec.rx_antennas, kChannelBlock)
 {
@@ -126,6 +127,9 @@ bool ChannelModel::make_block()
             multiply(out, ramp_[0], 1, kChannelBlock, out);
         }
         noise_.add(spec_.noise_variance, kChannelBlock, out);
+    }
+    if (spec_.is_impaired()) {
+        impairments_.apply(made_ + skipped_, block_);
     }
     made_ += kChannelBlock;
     unread_ = kChannelBlock;

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "channel/channel_kernels.h"
+#include "channel/impairments.h"
 #include "channel/multipath.h"
 
 namespace gr::mimo_harq {
 
-/// Multipath fading, delay, sample-clock offset, frequency offset and noise, in that order.
+/// Multipath fading, delay, sample-clock offset, frequency offset, noise and impairments, in that
+/// order.
 ///
 /// Time advances with the samples, in fixed blocks, so a seed fixes the output however the stream
 /// is cut. Up to two blocks of input wait for those that follow.
@@ -29,6 +31,8 @@ public:
     /// Lets time pass without samples, for the fading and the frequency offset.
     void skip(int count) { skipped_ += count; }
 
+    bool is_impaired() const { return spec_.is_impaired(); }
+
     /// After this many zeros, none of the earlier input is left to come out.
     int memory() const { return spec_.delay_samples + multipath_.tap_count() + 4 * kChannelBlock; }
 
@@ -45,6 +49,7 @@ private:
     SampleBuffer faded_;
     Rows<float> resampling_taps_; ///< [phase]
     NoiseSource noise_;
+    Impairments impairments_;
     SymbolRows ramp_;
     SymbolRows block_;
     int64_t made_ = 0;

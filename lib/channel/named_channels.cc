@@ -63,6 +63,11 @@ const std::map<std::string, std::vector<Path>>& profiles()
 /// The correlation of two antennas, given how many places the first lies after the second.
 using Correlation = std::function<std::complex<double>(int)>;
 
+Correlation neighbours(double correlation)
+{
+    return [=](int apart) { return std::pow(correlation, std::abs(apart)); };
+}
+
 /// A uniform linear array under a Laplacian spread of angles about `mean_degrees` from broadside.
 Correlation array_correlation(double spacing_wavelengths, double mean_degrees,
                               double spread_degrees)
@@ -131,9 +136,6 @@ void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_cor
     // SCME splits each path into mid-paths: the extra delay in ns, and the share of its power.
     using MidPaths = std::vector<std::pair<double, double>>;
     const MidPaths mid_paths = scme ? MidPaths{{0, 0.5}, {7, 0.3}, {26.5, 0.2}} : MidPaths{{0, 1}};
-    const auto neighbours = [](double correlation) {
-        return [=](int apart) { return std::pow(correlation, std::abs(apart)); };
-    };
     double total_power = 0;
     for (const Path& path : profiles().at(name)) {
         total_power += std::pow(10, path.power_db / 10);
@@ -150,6 +152,18 @@ void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_cor
                         std::sqrt(share * std::pow(10, path.power_db / 10) / total_power),
                         spec.rx_mixing);
         }
+    }
+}
+
+void set_delay_profile(ChannelSpec& spec, const std::vector<double>& delays_s,
+                       const std::vector<double>& powers, double tx_correlation,
+                       double rx_correlation)
+{
+    spec.path_delays_s = delays_s;
+    spec.rx_mixing = spec.tx_mixing = spec.snapshots = {};
+    for (const double power : powers) {
+        append_root(spec.tx_antennas, neighbours(tx_correlation), 1, spec.tx_mixing);
+        append_root(spec.rx_antennas, neighbours(rx_correlation), std::sqrt(power), spec.rx_mixing);
     }
 }
 

@@ -15,4 +15,9 @@ std::vector<std::string> channel_names();
 void set_named_channel(ChannelSpec& spec, const std::string& name, double tx_correlation,
                        double rx_correlation);
 
+/// The same for any paths of Rayleigh fading, whose powers are taken as they are.
+void set_delay_profile(ChannelSpec& spec, const std::vector<double>& delays_s,
+                       const std::vector<double>& powers, double tx_correlation,
+                       double rx_correlation);
+
 } // namespace gr::mimo_harq

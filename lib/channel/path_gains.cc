@@ -36,6 +36,8 @@ PathGains::PathGains(const ChannelSpec& spec) : spec_(spec)
     require(std::ssize(spec.rx_mixing) == 1L * paths() * spec.rx_antennas * spec.rx_antennas &&
                 std::ssize(spec.tx_mixing) == 1L * paths() * spec.tx_antennas * spec.tx_antennas,
             "each path needs a square mixing matrix for either end");
+    require(spec.direct_gains.empty() || std::ssize(spec.direct_gains) == links(),
+            "a line of sight needs a gain for each pair of antennas");
     for (uint64_t coefficient = 0; coefficient < gains_.size(); ++coefficient) {
         const uint64_t seed = mix(spec.seed, coefficient);
         for (int n = 0; n < kSinusoids; ++n) {
@@ -63,6 +65,12 @@ const std::vector<Sample>& PathGains::at(int64_t position)
                   independent_);
     for (int path = 0; path < paths(); ++path) {
         mix_path(path);
+    }
+    const double cycles = spec_.direct_doppler_share * spec_.doppler_hz / spec_.sample_rate *
+                          static_cast<double>(position);
+    const Sample turn(std::polar(1.0, 2 * std::numbers::pi * std::fmod(cycles, 1.0)));
+    for (std::size_t link = 0; link < spec_.direct_gains.size(); ++link) {
+        gains_[link] += turn * spec_.direct_gains[link];
     }
     return gains_;
 }

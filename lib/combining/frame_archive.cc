@@ -32,8 +32,10 @@ void FrameArchive::keep(FrameJob& job)
     frame.separator.take_over(job.separator(), frame.grant);
     for (const Attempt& attempt : job.attempts()) {
         if (!attempt.decoded) {
-            frame.undecoded.push_back({attempt.index, frame.separator.promised_bits(
-                                                          attempt.index, job.method().nulling)});
+            const auto blocks = static_cast<int>(attempt.entry->soft.blocks().size());
+            frame.undecoded.push_back(
+                {attempt.index,
+                 frame.separator.promised_bits(attempt.index, blocks, job.method().nulling)});
         }
     }
     while (frames_.size() > kMostFrames || (frames_.size() > 1 && bytes() > capacity_bytes_)) {
@@ -127,14 +129,16 @@ std::vector<int> FrameArchive::revisit(FrameJob& job)
 
 float FrameArchive::promised_bits(int process) const
 {
-    float sum = 0;
+    std::vector<float> sums;
     for (const auto& frame : frames_) {
         for (const Block& block : frame->undecoded) {
-            sum +=
-                frame->grant.allocations[block.index].process == process ? block.promised_bits : 0;
+            if (frame->grant.allocations[block.index].process == process) {
+                sums.resize(block.promised_bits.size());
+                std::ranges::transform(sums, block.promised_bits, sums.begin(), std::plus<>());
+            }
         }
     }
-    return sum;
+    return sums.empty() ? 0 : std::ranges::min(sums) * static_cast<float>(sums.size());
 }
 
 } // namespace gr::mimo_harq

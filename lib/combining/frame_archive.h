@@ -27,13 +27,14 @@ public:
     std::vector<int> revisit(FrameJob& job);
 
     /// The mutual information that the process's block will have, in bits, once the blocks before
-    /// it in each frame are cancelled.
+    /// it in each frame are cancelled. Its poorest code block counts for all, since a top-up is
+    /// shared out evenly.
     float promised_bits(int process) const;
 
 private:
     struct Block {
-        int index; ///< in the grant
-        float promised_bits;
+        int index;                        ///< in the grant
+        std::vector<float> promised_bits; ///< by code block
     };
     struct Frame {
         Grant grant;

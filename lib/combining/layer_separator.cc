@@ -27,6 +27,22 @@ void discount_excess_noise(EqualisedRow& row, int count)
     }
 }
 
+/// Shares the information of one layer's `elements` out among the code blocks that lie there.
+void add_information(const Allocation& allocation, ElementRange elements, const float* sinr,
+                     std::span<float> bits)
+{
+    const auto blocks = static_cast<int>(bits.size());
+    for (int block = 0; block < blocks; ++block) {
+        const SymbolRun run = symbols_of(block, blocks, allocation.elements.count);
+        const int first = std::max(allocation.elements.first + run.first, elements.first);
+        const int end = std::min(allocation.elements.first + run.first + run.count, elements.end());
+        if (first < end) {
+            bits[block] += mutual_information(allocation.bits_per_symbol,
+                                              sinr + (first - elements.first), end - first);
+        }
+    }
+}
+
 } // namespace
 
 void LayerSeparator::begin(const Grant& grant, const MatchedFilter& frame)
@@ -98,11 +114,11 @@ void LayerSeparator::take_over(LayerSeparator& other, const Grant& grant)
     std::swap(segments_, other.segments_);
 }
 
-float LayerSeparator::promised_bits(int index, Nulling nulling)
+std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nulling nulling)
 {
     const Allocation& allocation = grant_->allocations[index];
     layer_.resize(allocation.elements.count);
-    float bits = 0;
+    std::vector<float> bits(code_blocks);
     for (const Segment& segment : segments_) {
         LayerSet interferers = segment.active;
         for (const Allocation& earlier : std::span(grant_->allocations).first(index)) {
@@ -113,8 +129,7 @@ float LayerSeparator::promised_bits(int index, Nulling nulling)
         for (int layer = 0; layer < grant_->layers; ++layer) {
             if (allocation.covers(layer, segment.elements.first)) {
                 equalise(filter_, layer, interferers, nulling, segment.elements, layer_, 0);
-                bits += mutual_information(allocation.bits_per_symbol, layer_.sinr(),
-                                           segment.elements.count);
+                add_information(allocation, segment.elements, layer_.sinr(), bits);
             }
         }
     }

@@ -29,8 +29,9 @@ public:
     /// Takes the other's frame as it stands, for separate() and cancel(). `grant` is a copy of its.
     void take_over(LayerSeparator& other, const Grant& grant);
 
-    /// The mutual information of an allocation, in bits, were those before it cancelled.
-    float promised_bits(int index, Nulling nulling);
+    /// Each code block's mutual information in an allocation, in bits, were the allocations before
+    /// it cancelled.
+    std::vector<float> promised_bits(int index, int code_blocks, Nulling nulling);
 
     /// Takes out an allocation, given its symbols on each layer. Symbols that are not `certain`
     /// leave unknown interference behind, which later calls of separate() measure.

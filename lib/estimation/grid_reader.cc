@@ -3,17 +3,34 @@
 
 #include "grid/element_gather.h"
 #include "support/own_stage.h"
+#include "support/vector_math.h"
 
 #include <cmath>
+#include <utility>
 
 namespace gr::mimo_harq {
 namespace {
 
+/// A weaker burst may be the estimate's own error, and is not worth telling of.
+constexpr float kNotableBurst = 30;
+
+ConstSymbols row_of(RowsView<const float> planes, int row)
+{
+    return {planes[2 * row], planes[2 * row + 1]};
+}
+
+/// The whitener's last row is for the strongest direction.
+bool is_strong(const Matrices& whitener, float noise)
+{
+    float inverse = 0;
+    for (const Sample entry : std::span(whitener.values()).last(whitener.size())) {
+        inverse += std::norm(entry);
+    }
+    return inverse * kNotableBurst * noise < 1;
+}
+
 void write_out(const ObservationView& view, const SymbolLayout& layout, Observation& out)
 {
-    const auto row_of = [](RowsView<const float> planes, int row) {
-        return ConstSymbols{planes[2 * row], planes[2 * row + 1]};
-    };
     for (int antenna = 0; antenna < out.antennas(); ++antenna) {
         const WeightedRow received{row_of(view.received, antenna), view.channel.turn};
         gather_elements({&received, 1}, layout.data, out.received(antenna) + layout.first_element);
@@ -34,48 +51,150 @@ void write_out(const ObservationView& view, const SymbolLayout& layout, Observat
 GridReader::GridReader(const ResourceMap& map, const ReaderOptions& options)
     : map_(map),
       keeps_observation_(options.keeps_observation),
-      header_(map),
-      built_in_(map),
-      own_(options.estimator ? options.estimator() : nullptr)
+      noise_(map),
+      header_(map, noise_),
+      built_in_(map, noise_),
+      own_(options.estimator ? options.estimator() : nullptr),
+      tracker_(map),
+      channels_(map.format().symbols),
+      white_grid_(map, map.format().rx_antennas)
 {
 }
 
-bool GridReader::read_data(const ResourceGrid& grid, ReceivedFrame& frame)
+bool GridReader::read_data(ResourceGrid& grid, ReceivedFrame& frame)
 {
-    const int layers = frame.grant.layers;
-    const PilotGrid seen{map_.format().symbols, grid.antennas(), layers, grid.rows(),
-                         map_.layer_pilots(layers)};
-    const float noise = built_in_.estimate(seen);
-    if (!own_) {
-        match(grid, built_in_, noise, frame);
-        return true;
-    }
+    noise_.keep();
+    layers_ = frame.grant.layers;
+    float noise = estimate_across_gain_step(grid);
     try {
-        call_own_stage([&] { match(grid, *own_, own_->estimate(seen), frame); });
+        noise = own_ ? call_own_stage([&] { return estimate(grid, *own_); }) : noise;
     } catch (const OwnStageFailure& failure) {
         frame.failure = failure.what();
+        return false;
     }
-    return frame.failure.empty();
+    tracker_.correct(white(grid), channels_);
+    match(white(grid), noise, frame);
+    noise_.describe(std::pow(10.0F, frame.snr_db / 10), frame.interference);
+    return true;
 }
 
-void GridReader::match(const ResourceGrid& grid, const Estimator& estimator, float noise,
-                       ReceivedFrame& frame) const
+float GridReader::estimate(ResourceGrid& grid, Estimator& estimator)
 {
-    const int layers = frame.grant.layers;
-    const AntennaSet antennas = strongest_antennas(frame.sounding, map_.format().selected_antennas);
-    const float gain = 1 / std::sqrt(noise);
-    const float layer_gain = gain / std::sqrt(static_cast<float>(layers));
-    frame.filter.resize(layers, map_.data_elements(layers));
-    if (keeps_observation_) {
-        frame.observation.resize(grid.antennas(), layers, frame.filter.elements());
+    const int symbols = map_.format().symbols;
+    const float noise = estimator.estimate(
+        {symbols, grid.antennas(), layers_, grid.rows(), map_.layer_pilots(layers_)});
+    for (int symbol = 1; symbol < symbols; ++symbol) {
+        channels_[symbol] = estimator.channel(symbol);
     }
+    if (noise_.is_coloured()) {
+        whiten(grid);
+    }
+    tracker_.read(white(grid), channels_, layers_, noise);
+    return noise;
+}
+
+/// A step of the receiver's gain scales the noise too, so it is undone on the grid.
+float GridReader::estimate_across_gain_step(ResourceGrid& grid)
+{
+    const float noise = estimate(grid, built_in_);
+    if (!tracker_.suspects_gain_step()) {
+        return noise;
+    }
+    std::vector<SymbolChannel> still = channels_;
+    for (SymbolChannel& channel : still) {
+        channel.terms = 1;
+    }
+    tracker_.read(white(grid), still, layers_, noise);
+    const auto step = tracker_.find_gain_step();
+    if (!step) {
+        tracker_.read(white(grid), channels_, layers_, noise);
+        return noise;
+    }
+    for (int symbol = step->first_symbol; symbol < map_.format().symbols; ++symbol) {
+        for (int antenna = 0; antenna < grid.antennas(); ++antenna) {
+            scale(grid.row(antenna, symbol), 1 / step->ratio, map_.columns(),
+                  grid.row(antenna, symbol));
+        }
+    }
+    return estimate(grid, built_in_);
+}
+
+void GridReader::whiten(const ResourceGrid& grid)
+{
+    std::array<const float*, kMaxChannelTerms> sources{};
+    std::array<RowsView<const float>, kMaxChannelTerms> whitened{};
+    std::size_t used = 0;
     for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
-        ObservationView view{antennas, grid.planes(symbol), estimator.channel(symbol)};
+        noise_.whiten(grid.planes(symbol), 1, white_grid_.rows(), symbol * grid.antennas());
+        SymbolChannel& channel = channels_[symbol];
+        for (int term = 0; term < channel.terms; ++term) {
+            // Symbols may share their terms.
+            if (std::exchange(sources[term], channel.term[term].first) !=
+                channel.term[term].first) {
+                white_terms_.resize(std::max(white_terms_.size(), ++used));
+                SymbolRows& rows = white_terms_[used - 1];
+                rows.resize(grid.antennas() * layers_, map_.columns());
+                noise_.whiten(channel.term[term], layers_, rows);
+                whitened[term] = rows.planes();
+            }
+            channel.term[term] = whitened[term];
+        }
+    }
+}
+
+/// Applies burst_whitener_ to one symbol.
+void GridReader::reject_burst(ObservationView& view)
+{
+    const int antennas = burst_whitener_.size();
+    const int columns = map_.columns();
+    burst_channel_.resize(antennas * layers_, columns);
+    burst_channel_.clear();
+    for (int link = 0; link < burst_channel_.rows(); ++link) {
+        for (int term = 0; term < view.channel.terms; ++term) {
+            add_scaled(row_of(view.channel.term[term], link), view.channel.weights[term], columns,
+                       burst_channel_[link]);
+        }
+    }
+    mixed_.resize(antennas * (1 + layers_), columns);
+    mixed_.clear();
+    for (int entry = 0; entry < antennas * antennas; ++entry) {
+        const auto [to, from] = std::div(entry, antennas);
+        const Sample factor = burst_whitener_[0][entry];
+        add_scaled(row_of(view.received, from), factor, columns, mixed_[to]);
+        for (int layer = 0; layer < layers_; ++layer) {
+            add_scaled(burst_channel_[from * layers_ + layer], factor, columns,
+                       mixed_[antennas + to * layers_ + layer]);
+        }
+    }
+    view = {(AntennaSet{1} << antennas) - 1,
+            mixed_.planes(),
+            {1, {mixed_.planes(antennas)}, {1}, view.channel.turn}};
+}
+
+void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& frame)
+{
+    const int selected = map_.format().selected_antennas;
+    const AntennaSet antennas = strongest_antennas(frame.sounding, selected);
+    frame.filter.resize(layers_, map_.data_elements(layers_));
+    if (keeps_observation_) {
+        frame.observation.resize(grid.antennas(), layers_, frame.filter.elements());
+    }
+    frame.interference.hit_symbols = 0;
+    for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
+        ObservationView view{antennas, grid.planes(symbol), channels_[symbol]};
+        float gain = 1 / std::sqrt(noise);
+        // Whitening would mix the antennas that a selection has left out into the others.
+        if (selected == 0 && map_.format().rejecting &&
+            tracker_.find_burst(symbol, burst_whitener_)) {
+            reject_burst(view);
+            gain = 1;
+            frame.interference.hit_symbols += is_strong(burst_whitener_, noise) ? 1 : 0;
+        }
         view.channel.turn *= gain;
         for (float& weight : view.channel.weights) {
-            weight *= layer_gain;
+            weight *= gain / std::sqrt(static_cast<float>(layers_));
         }
-        const SymbolLayout& layout = map_.layout(layers)[symbol];
+        const SymbolLayout& layout = map_.layout(layers_)[symbol];
         frame.filter.compute(view, layout.data, layout.first_element);
         if (keeps_observation_) {
             write_out(view, layout, frame.observation);

@@ -3,6 +3,9 @@
 
 #include "estimation/header_reader.h"
 #include "estimation/layer_estimator.h"
+#include "estimation/symbol_tracker.h"
+
+#include <deque>
 
 namespace gr::mimo_harq {
 
@@ -12,10 +15,19 @@ struct ReaderOptions {
     bool keeps_observation = false;
 };
 
-/// From a frame in the frequency domain to its grant and its matched filter.
+/// From a frame in the frequency domain to its grant and its matched filter. The noise is made
+/// white first, so every detector rejects interference, and every SINR is the true one.
 class GridReader {
 public:
     GridReader(const ResourceMap& map, const ReaderOptions& options);
+    GridReader(const GridReader&) = delete;
+    GridReader& operator=(const GridReader&) = delete;
+
+    /// Scales the preamble, and returns the factors by which the other symbols are to be scaled.
+    std::array<float, kMaxAntennas> take_preamble(ResourceGrid& grid)
+    {
+        return noise_.measure(grid);
+    }
 
     /// As HeaderReader::read.
     bool read_header(const ResourceGrid& grid, ReceivedFrame& frame)
@@ -23,21 +35,38 @@ public:
         return header_.read(grid, frame);
     }
 
-    /// Fills the filter of a frame whose header has been read. False if an own estimator fails.
-    bool read_data(const ResourceGrid& grid, ReceivedFrame& frame);
+    /// Fills the filter of a frame whose header has been read, and may change the grid. False if an
+    /// own estimator fails.
+    bool read_data(ResourceGrid& grid, ReceivedFrame& frame);
 
-    LayerEstimator::Drift delay_drift() const { return built_in_.delay_drift(); }
+    const NoiseField& noise() const { return noise_; }
+    const HeaderReader& header() const { return header_; }
+    const LayerEstimator& estimator() const { return built_in_; }
 
 private:
-    void match(const ResourceGrid& grid, const Estimator& estimator, float noise,
-               ReceivedFrame& frame) const;
+    ResourceGrid& white(ResourceGrid& grid) { return noise_.is_coloured() ? white_grid_ : grid; }
+    /// These return the variance of the noise.
+    float estimate(ResourceGrid& grid, Estimator& estimator);
+    float estimate_across_gain_step(ResourceGrid& grid);
+    void whiten(const ResourceGrid& grid);
+    void reject_burst(ObservationView& view);
+    void match(const ResourceGrid& grid, float noise, ReceivedFrame& frame);
 
     const ResourceMap& map_;
     bool keeps_observation_;
+    NoiseField noise_;
     HeaderReader header_;
-    /// It runs beside an own one too, because it follows the sample clock.
+    /// It runs beside an own one too, because it follows the clocks.
     LayerEstimator built_in_;
     std::unique_ptr<Estimator> own_;
+    SymbolTracker tracker_;
+    int layers_ = 0;
+    std::vector<SymbolChannel> channels_; ///< by symbol, where the steady noise is white
+    ResourceGrid white_grid_;
+    std::deque<SymbolRows> white_terms_;
+    Matrices burst_whitener_;
+    SymbolRows mixed_; ///< [antenna], then [antenna][layer]
+    SymbolRows burst_channel_;
 };
 
 } // namespace gr::mimo_harq

@@ -2,19 +2,30 @@
 #include "estimation/header_reader.h"
 
 #include "control/header_fields.h"
-#include "estimation/comb_smoother.h"
 #include "support/vector_math.h"
 
 #include <numbers>
 #include <stdexcept>
 
 namespace gr::mimo_harq {
+namespace {
 
-HeaderReader::HeaderReader(const ResourceMap& map)
+/// A header symbol with this much more power than the preamble has been hit.
+constexpr float kBurstPower = 1.6F;
+
+} // namespace
+
+HeaderReader::HeaderReader(const ResourceMap& map, const NoiseField& noise)
     : map_(map),
+      noise_(noise),
+      antennas_(map.format().rx_antennas),
+      repair_(noise),
       codec_(map.format()),
-      pilots_(map.format().rx_antennas * map.format().tx_antennas, map.preamble_comb(0).count),
-      channel_(pilots_.rows(), map.columns())
+      pilots_(antennas_ * map.format().tx_antennas, map.preamble_comb(0).count),
+      repaired_(pilots_),
+      channel_(pilots_.rows(), map.columns()),
+      white_channel_(channel_),
+      white_grid_(antennas_ * (map.last_header_symbol() + 1), map.columns())
 {
     combined_.resize(map.format().header_elements);
 }
@@ -22,53 +33,136 @@ HeaderReader::HeaderReader(const ResourceMap& map)
 bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
 {
     const float snr = sound(grid);
+    const bool coloured = noise_.is_coloured();
+    if (coloured) {
+        noise_.whiten(channel_.planes(), map_.format().tx_antennas, white_channel_);
+        for (int symbol = 0; symbol <= map_.last_header_symbol(); ++symbol) {
+            noise_.whiten(grid.planes(symbol), 1, white_grid_, symbol * antennas_);
+        }
+    }
+    const SymbolRows& heard = coloured ? white_grid_ : grid.rows();
+    const SymbolRows& channel = coloured ? white_channel_ : channel_;
+    auto grant = decode(heard, channel, false);
+    if (!grant && find_bursts(heard)) {
+        grant = decode(heard, channel, true);
+    }
+    if (!grant) {
+        return false;
+    }
+    frame.grant = std::move(*grant);
+    take_sounding(map_, channel, 1 / std::numbers::sqrt2_v<float>, frame.sounding);
+    frame.snr_db = 10 * std::log10(snr);
+    return true;
+}
+
+std::optional<Grant> HeaderReader::decode(const SymbolRows& heard, const SymbolRows& channel,
+                                          bool against_bursts)
+{
     const int transmitters = map_.format().tx_antennas;
     int index = 0;
+    AntennaVector y;
+    AntennaVector h;
     for (const HeaderCell& cell : map_.header()) {
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+            y[antenna] = heard[cell.symbol * antennas_ + antenna][cell.column];
+            h[antenna] = channel[antenna * transmitters + cell.antenna][cell.column];
+        }
+        if (against_bursts) {
+            y = burst_whiteners_.times(cell.symbol, y);
+            h = burst_whiteners_.times(cell.symbol, h);
+        }
         Sample value;
         float sinr = 0;
-        for (int antenna = 0; antenna < grid.antennas(); ++antenna) {
-            const Sample h = channel_[antenna * transmitters + cell.antenna][cell.column];
-            value += std::conj(h) * grid.row(antenna, cell.symbol)[cell.column];
-            sinr += std::norm(h);
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+            value += std::conj(h[antenna]) * y[antenna];
+            sinr += std::norm(h[antenna]);
         }
         combined_.value().set(index, value / std::numbers::sqrt2_v<float>);
         combined_.sinr()[index++] = sinr / 2;
     }
     const auto bytes = codec_.decode(combined_.view());
     auto grant = bytes ? unpack_header(*bytes) : std::nullopt;
-    if (!grant) {
-        return false;
-    }
     try {
-        complete(*grant, transmitters, map_.data_elements(grant->layers));
+        if (grant) {
+            complete(*grant, transmitters, map_.data_elements(grant->layers));
+        }
     } catch (const std::invalid_argument&) {
-        return false;
+        return std::nullopt;
     }
-    frame.grant = std::move(*grant);
-    take_sounding(map_, channel_, 1 / std::numbers::sqrt2_v<float>, frame.sounding);
-    frame.snr_db = 10 * std::log10(snr);
-    return true;
+    return grant;
+}
+
+/// The header has no pilots, so a symbol that was hit is whitened for all that it holds, which
+/// costs QPSK little. What has hit the preamble is in the estimate of the channel, for every
+/// symbol.
+bool HeaderReader::find_bursts(const SymbolRows& heard)
+{
+    const int symbols = map_.last_header_symbol() + 1;
+    burst_whiteners_ = Matrices(symbols, antennas_);
+    Matrices& all = burst_whiteners_;
+    float usual = std::numeric_limits<float>::infinity();
+    for (int symbol = 0; symbol < symbols; ++symbol) {
+        for (int entry = 0; entry < antennas_ * antennas_; ++entry) {
+            all[symbol][entry] =
+                correlate(heard[symbol * antennas_ + entry % antennas_],
+                          heard[symbol * antennas_ + entry / antennas_], map_.columns()) /
+                static_cast<float>(map_.columns());
+        }
+        usual =
+            symbol == 0 || noise_.preamble_was_hit() ? std::min(usual, all.trace(symbol)) : usual;
+    }
+    bool found = noise_.preamble_was_hit();
+    for (int symbol = 1; symbol < symbols; ++symbol) {
+        const bool hit = all.trace(symbol) > kBurstPower * usual;
+        found = found || hit;
+        all.add(symbol, all[symbol], hit ? 0 : -1);
+        all.add(symbol, all[0], noise_.preamble_was_hit() ? 0.25F : 0);
+        all.load_diagonal(symbol, 1);
+        all.make_whitener(symbol);
+    }
+    return found;
 }
 
 float HeaderReader::sound(const ResourceGrid& grid)
 {
     const int transmitters = map_.format().tx_antennas;
-    float power = 0;
+    const bool coloured = noise_.is_coloured();
+    float power = coloured ? 0 : -1;
     for (int link = 0; link < pilots_.rows(); ++link) {
         const Comb comb = map_.preamble_comb(link % transmitters);
         strip_pilots(grid.row(link / transmitters, 0), map_.pilot_values(0), comb, pilots_[link]);
-        power +=
-            energy(pilots_[link], comb.count) / static_cast<float>(comb.count * pilots_.rows());
+        power += coloured ? 0
+                          : energy(pilots_[link], comb.count) /
+                                static_cast<float>(comb.count * pilots_.rows());
     }
-    const float pilot_snr = std::max(power - 1, 1e-3F);
+    for (int tx = 0; coloured && tx < transmitters; ++tx) {
+        power += repair_.start(pilots_, {tx, transmitters}, map_.preamble_comb(tx), repaired_) /
+                 static_cast<float>(transmitters);
+    }
+    const float pilot_snr = std::max(power, 1e-3F);
+    const SymbolRows& usable = coloured ? repaired_ : pilots_;
     const Comb shortest = map_.preamble_comb(transmitters - 1);
-    const int spread = choose_spread(pilots_, shortest.count, shortest.spacing, pilot_snr);
+    const int spread = choose_spread(usable, shortest.count, shortest.spacing, pilot_snr);
     for (int tx = 0; tx < transmitters; ++tx) {
-        smooth_combs(pilots_, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr,
+        smooth_combs(usable, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr,
                      channel_);
     }
     return pilot_snr / 2;
+}
+
+double HeaderReader::delay() const
+{
+    const int transmitters = map_.format().tx_antennas;
+    SymbolRows weighted = pilots_;
+    for (int tx = 0; noise_.is_coloured() && tx < transmitters; ++tx) {
+        repair_.weigh(pilots_, {tx, transmitters}, map_.preamble_comb(tx), weighted);
+    }
+    const Comb shortest = map_.preamble_comb(transmitters - 1);
+    Sample step;
+    for (int link = 0; link < weighted.rows(); ++link) {
+        step += correlate(weighted[link], weighted[link] + 1, shortest.count - 1);
+    }
+    return -std::arg(step) / (2 * std::numbers::pi) * map_.format().fft_size / shortest.spacing;
 }
 
 } // namespace gr::mimo_harq

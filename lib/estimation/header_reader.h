@@ -2,8 +2,8 @@
 #pragma once
 
 #include "control/header_codec.h"
+#include "estimation/pilot_repair.h"
 #include "grid/frames.h"
-#include "grid/resource_grid.h"
 #include "mimo/linear_equaliser.h"
 
 namespace gr::mimo_harq {
@@ -11,21 +11,35 @@ namespace gr::mimo_harq {
 /// Estimates each antenna's channel from the preamble and decodes the header with it.
 class HeaderReader {
 public:
-    explicit HeaderReader(const ResourceMap& map);
+    HeaderReader(const ResourceMap& map, const NoiseField& noise);
 
-    /// `grid` has unit noise and no mean delay, and is filled up to the header's last symbol.
-    /// Fills the frame's grant, sounding and SNR. False if the CRC fails or the grant asks for the
-    /// impossible.
+    /// `grid` is scaled as the noise field says, has no mean delay, and is filled up to the
+    /// header's last symbol. Fills the frame's grant, sounding and SNR. False if the CRC fails or
+    /// the grant asks for the impossible.
     bool read(const ResourceGrid& grid, ReceivedFrame& frame);
+
+    /// How many samples later than the grid supposed the last preamble's paths came, on average.
+    double delay() const;
 
 private:
     /// Returns the SNR.
     float sound(const ResourceGrid& grid);
+    /// Finds the symbols that a burst has hit, and a whitener for each. False if there are none.
+    bool find_bursts(const SymbolRows& heard);
+    std::optional<Grant> decode(const SymbolRows& heard, const SymbolRows& channel,
+                                bool against_bursts);
 
     const ResourceMap& map_;
+    const NoiseField& noise_;
+    int antennas_;
+    mutable PilotRepair repair_; ///< it caches tables
     HeaderCodec codec_;
     SymbolRows pilots_;
+    SymbolRows repaired_;
     SymbolRows channel_; ///< [receive antenna][transmit antenna], times sqrt(2)
+    SymbolRows white_channel_;
+    SymbolRows white_grid_;
+    Matrices burst_whiteners_; ///< by symbol
     EqualisedRow combined_;
 };
 

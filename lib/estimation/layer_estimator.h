@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "grid/resource_grid.h"
+#include "estimation/pilot_repair.h"
 
 #include <array>
 
@@ -9,12 +9,12 @@ namespace gr::mimo_harq {
 
 /// Estimates each layer's channel over a frame.
 ///
-/// A phase common to all links is followed first. What remains is a polynomial in time whose
+/// A steady turn common to all links is taken out first. What remains is a polynomial in time whose
 /// coefficients are smoothed across frequency, each for its own power, so a still channel gets
 /// the full benefit of averaging and a moving one is followed.
 class LayerEstimator : public Estimator {
 public:
-    explicit LayerEstimator(const ResourceMap& map);
+    LayerEstimator(const ResourceMap& map, const NoiseField& noise);
 
     float estimate(const PilotGrid& grid) override;
     SymbolChannel channel(int symbol) const override;
@@ -26,14 +26,26 @@ public:
     };
     Drift delay_drift() const { return delay_drift_; }
 
+    /// How far the last frame's phase turned with each symbol.
+    float rotation() const { return rotation_; }
+
 private:
     void take_pilots(const PilotGrid& grid);
+    /// Whether there were any.
+    bool replace_hit_pilots();
+    const std::vector<SymbolRows>& weighted() const
+    {
+        return noise_.is_coloured() ? weighted_ : pilots_;
+    }
     void measure_rotation();
     float fit_channel();
-    void follow_phase_noise(const PilotGrid& grid);
+    /// Fills projected_, and returns each layer's power in it.
+    std::array<float, kMaxLayers> project(int term);
     int links() const { return map_.format().rx_antennas * layers_; }
 
     const ResourceMap& map_;
+    const NoiseField& noise_;
+    PilotRepair repair_;
     int layers_ = 0;
     int most_terms_;
     int terms_ = 0;
@@ -42,7 +54,9 @@ private:
     std::vector<SymbolRows> pilots_;                        ///< [pilot symbol][link]
     SymbolRows projected_;                                  ///< [link]
     std::array<SymbolRows, kMaxChannelTerms> coefficients_; ///< [term][link]
-    std::vector<float> phase_;                              ///< [symbol]
+    std::vector<SymbolRows> weighted_; ///< as pilots_, if the noise is coloured
+    SymbolRows repaired_;              ///< as projected_, likewise
+    float rotation_ = 0;
     Drift delay_drift_;
 };
 

@@ -23,6 +23,7 @@ struct Report {
     Sounding channel; ///< with no bands if there is none
     std::vector<std::pair<uint8_t, double>> information;
     std::vector<uint8_t> late_acks;
+    Interference interference;
 };
 
 enum class FeedbackKind : uint8_t { Report, Silence, Erased };

@@ -18,6 +18,7 @@ enum Part : uint8_t {
     kLateAcks,
     kSettings,
     kBacklog,
+    kInterference,
 };
 
 constexpr double kInformationSteps = 100;
@@ -124,6 +125,11 @@ void unpack_part(int type, ByteReader in, Feedback& message)
     case kBacklog:
         message.backlog = in.field(1);
         break;
+    case kInterference:
+        report.interference.hit_symbols = static_cast<int>(in.field(1));
+        report.interference.jammed_dimensions = static_cast<int>(in.field(1));
+        report.interference.level_db.assign(body.begin() + 2, body.end());
+        return;
     default:
         return;
     }
@@ -170,6 +176,15 @@ void pack_parts(const Feedback& message, Bytes& out)
         body.push_back(message.backlog);
     }
     close(kBacklog);
+    if (const Interference& own = report.interference;
+        own.hit_symbols > 0 || !own.level_db.empty()) {
+        append_field(body, 1, own.hit_symbols);
+        append_field(body, 1, own.jammed_dimensions);
+        for (const float level_db : own.level_db) {
+            append_field(body, 1, std::lrint(std::clamp(bounded(level_db), 0.0F, 255.0F)));
+        }
+    }
+    close(kInterference);
 }
 
 void unpack_parts(ByteReader in, Feedback& message)

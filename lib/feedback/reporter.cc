@@ -63,7 +63,9 @@ Report Reporter::report_on(const Detection& detection, std::vector<Bytes>& pdus)
     report.frame = detection.frame;
     report.epoch = detection.epoch;
     report.post_sinr_db = detection.post_sinr_db;
+    report.interference = detection.interference;
     answer_requests(detection, report);
+    count_interference(detection);
     for (const Outcome& outcome : detection.outcomes) {
         report.acks.emplace_back(outcome.process, outcome.ack);
         count(outcome);
@@ -81,6 +83,18 @@ Report Reporter::report_on(const Detection& detection, std::vector<Bytes>& pdus)
     }
     report.delivery = delivery->status();
     return report;
+}
+
+void Reporter::count_interference(const Detection& detection)
+{
+    const Interference& own = detection.interference;
+    Counts::Air& air = counts.air;
+    air.mirrored = detection.mirrored;
+    air.hit_symbols += own.hit_symbols;
+    air.interfered_frames += own.level_db.empty() ? 0 : 1;
+    air.level_db_sums.resize(std::max(air.level_db_sums.size(), own.level_db.size()));
+    std::ranges::transform(own.level_db, air.level_db_sums, air.level_db_sums.begin(),
+                           std::plus<>());
 }
 
 void Reporter::enter_epoch(uint16_t epoch)

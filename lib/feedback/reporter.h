@@ -18,6 +18,14 @@ public:
             int64_t dropped = 0;
         };
 
+        struct Air {
+            bool mirrored = false;
+            int64_t hit_symbols = 0;
+            int64_t interfered_frames = 0;
+            std::vector<double> level_db_sums; ///< over those, by sub-band
+        };
+
+        Air air;
         int64_t missed_frames = 0;
         /// By their number of layers, less one. Those that went unheard count with the next.
         std::array<int64_t, kMaxLayers> frames{};
@@ -44,6 +52,7 @@ private:
 
     void enter_epoch(uint16_t epoch);
     void count(const Outcome& outcome);
+    void count_interference(const Detection& detection);
     Report report_on(const Detection& detection, std::vector<Bytes>& pdus);
 
     uint8_t user_;

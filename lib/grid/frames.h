@@ -34,6 +34,8 @@ struct ReceivedFrame {
     /// What the filter was made of, if the reader was asked to keep it.
     Observation observation;
     Sounding sounding;
+    Interference interference;
+    bool mirrored = false;
     float snr_db = 0;
     float cfo_subcarriers = 0;
     float sfo_ppm = 0;

@@ -20,6 +20,7 @@ public:
     Symbols row(int antenna, int symbol) { return rows_[symbol * antennas_ + antenna]; }
     ConstSymbols row(int antenna, int symbol) const { return rows_[symbol * antennas_ + antenna]; }
 
+    SymbolRows& rows() { return rows_; }
     const SymbolRows& rows() const { return rows_; }
     RowsView<const float> planes(int symbol) const { return rows_.planes(symbol * antennas_); }
 

@@ -61,6 +61,8 @@ Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
     detection.frame = grant.frame;
     detection.epoch = grant.epoch;
     detection.sounding = frame.sounding;
+    detection.interference = frame.interference;
+    detection.mirrored = frame.mirrored;
     detection.snr_db = frame.snr_db;
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;

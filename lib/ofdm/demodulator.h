@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/frame_aligner.h"
 #include "ofdm/frame_reader.h"
-#include "ofdm/preamble_search.h"
+#include "ofdm/whitened_search.h"
 
 namespace gr::mimo_harq {
 
@@ -13,6 +12,9 @@ namespace gr::mimo_harq {
 /// frame's worth of samples yields one ReceivedFrame, heard or not, so that a transmitter in
 /// lock-step never waits for a report that will not come. A frame is ready with its last sample,
 /// and nothing depends on how the stream is cut into pieces.
+///
+/// Under steady interference the frames' own pilots keep the time and the frequency, and a second
+/// search looks back over what the first has passed.
 class Demodulator {
 public:
     explicit Demodulator(const FrameFormat& format, const ReaderOptions& options = {});
@@ -38,6 +40,8 @@ private:
         return samples_.end() >= end;
     }
     bool slot_is_due() const;
+    void try_slot();
+    void look_back();
     bool read(ReceivedFrame& frame);
 
     ResourceMap map_;
@@ -45,6 +49,7 @@ private:
     PreambleSearch search_;
     FrameAligner aligner_;
     FrameReader reader_;
+    WhitenedSearch second_search_;
 
     Alignment slot_; ///< where the next frame is expected
     bool slot_tried_ = false;
@@ -52,7 +57,15 @@ private:
     int64_t searched_to_;
     int64_t wanted_end_ = 0;
     std::optional<int64_t> candidate_;
-    std::optional<Alignment> aligned_;
+    /// Where to try to read a frame, the likeliest last.
+    struct Guess {
+        Alignment alignment;
+        /// It was not measured on this frame's samples as they are.
+        bool blind;
+    };
+    std::vector<Guess> guesses_;
+    int64_t unheard_since_ = 0; ///< nothing before it is to be read, or read again
+    int until_look_back_ = 0;
 };
 
 } // namespace gr::mimo_harq

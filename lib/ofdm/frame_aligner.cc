@@ -23,13 +23,14 @@ FrameAligner::FrameAligner(const ResourceMap& map)
       transform_(map.format()),
       products_(1, 2 * margin_ + map.format().cyclic_prefix + 1),
       spectrum_(1, map.columns() + 2 * kMaxCfoSubcarriers + 2 * kMaxAntennas),
-      pilot_steps_(1, map.columns()),
+      pilot_steps_(2, map.columns()),
       steps_(1, spectrum_.length())
 {
     const ConstSymbols pilots = map.pilot_values(0);
     const int spacing = map.preamble_comb(0).spacing;
     for (int column = 1; column + spacing < map.columns(); column += 2) {
         pilot_steps_[0].set(column, std::conj(pilots[column]) * pilots[column + spacing]);
+        pilot_steps_[1].set(map.columns() - 1 - column - spacing, pilot_steps_[0][column]);
     }
 }
 
@@ -62,6 +63,13 @@ std::optional<Alignment> FrameAligner::track(const SampleBuffer& samples, Alignm
     expected.cfo_frames = std::min(expected.cfo_frames + 1, kCfoMemoryFrames);
     expected.cfo_subcarriers += error / expected.cfo_frames;
     return match_preamble(samples, expected, 0, 1);
+}
+
+void FrameAligner::delay(Alignment& alignment, double late) const
+{
+    const double beyond = alignment.mean_delay + late - wanted_delay_;
+    alignment.start += std::lround(beyond);
+    alignment.mean_delay = wanted_delay_ + beyond - std::round(beyond);
 }
 
 /// Fills prefix_profile_ and the alignment's DC. The last symbol is left out, so that a lone
@@ -116,12 +124,17 @@ std::optional<Alignment> FrameAligner::match_preamble(const SampleBuffer& sample
     }
     Sample best;
     int best_shift = 0;
-    for (int shift = -max_shift; shift <= max_shift; ++shift) {
-        const Sample sum =
-            correlate(pilot_steps_[0], steps_[0] + (max_shift + shift), map_.columns() - spacing);
-        if (std::norm(sum) > std::norm(best)) {
-            best = sum;
-            best_shift = shift;
+    const bool was_mirrored = alignment.mirrored;
+    for (const bool mirrored : {was_mirrored, !was_mirrored}) {
+        for (int shift = -max_shift;
+             shift <= max_shift && (max_shift > 0 || mirrored == was_mirrored); ++shift) {
+            const Sample sum = correlate(pilot_steps_[mirrored ? 1 : 0],
+                                         steps_[0] + (max_shift + shift), map_.columns() - spacing);
+            if (std::norm(sum) > std::norm(best)) {
+                best = sum;
+                best_shift = shift;
+                alignment.mirrored = mirrored;
+            }
         }
     }
     const float steps = static_cast<float>(map_.columns() - 1 - spacing) / 2;
@@ -135,9 +148,7 @@ std::optional<Alignment> FrameAligner::match_preamble(const SampleBuffer& sample
         max_shift > 0 ? 1 : 1 / (1 + kTimingCaution * sigma * sigma / std::norm(best));
     const double expected = alignment.mean_delay;
     const double error = std::remainder(-std::arg(best) / kTurn * period - expected, period);
-    const double late = expected + trust * error - wanted_delay_;
-    alignment.start += std::lround(late);
-    alignment.mean_delay = wanted_delay_ + late - std::round(late);
+    delay(alignment, trust * error);
     alignment.cfo_subcarriers += best_shift;
     return alignment;
 }

@@ -19,6 +19,9 @@ public:
     /// How far past a position the methods below read. It is less than a frame.
     int reach() const;
 
+    /// Moves a frame by `late` samples, which need not be whole.
+    void delay(Alignment& alignment, double late) const;
+
     /// For a position from the search. Nothing if the preamble's pilots are not there.
     std::optional<Alignment> acquire(const SampleBuffer& samples, int64_t position);
 
@@ -39,7 +42,8 @@ private:
     /// The prefix correlation for starts from position - margin_ to position + margin_.
     std::vector<Sample> prefix_profile_;
     SymbolRows spectrum_;
-    /// conj(pilot[c]) pilot[c + spacing] in the preamble's columns; zero elsewhere.
+    /// conj(pilot[c]) pilot[c + spacing] in the preamble's columns, and zero elsewhere. The second
+    /// row is for a mirrored spectrum.
     SymbolRows pilot_steps_;
     SymbolRows steps_;
 };

@@ -19,6 +19,7 @@ constexpr double kClockWander = 0.1e-6;
 
 FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
     : map_(map),
+      cleaner_(map.format()),
       transform_(map.format()),
       grid_(map, map.format().rx_antennas),
       ramp_(1, map.columns()),
@@ -26,13 +27,13 @@ FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
 {
 }
 
-bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
-                       ReceivedFrame& frame)
+bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFrame& frame)
 {
+    const SampleBuffer& samples = cleaner_.clean(raw, alignment);
     transform_.align(alignment);
     gains_.fill(1);
     transform(samples, alignment, 0, 1);
-    gains_ = whiten_preamble(map_, grid_);
+    gains_ = reader_.take_preamble(grid_);
     transform(samples, alignment, 1, map_.last_header_symbol() + 1);
     if (!reader_.read_header(grid_, frame)) {
         return false;
@@ -41,6 +42,15 @@ bool FrameReader::read(const SampleBuffer& samples, const Alignment& alignment,
     if (!reader_.read_data(grid_, frame)) {
         return false;
     }
+    const bool coloured = reader_.noise().is_coloured();
+    const bool may_have_neighbour = coloured || cleaner_.is_busy();
+    cleaner_.learn(coloured, may_have_neighbour ? outer_power(cleaner_.unfiltered(samples)) /
+                                                      std::pow(10.0F, frame.snr_db / 10)
+                                                : 0);
+    interfered_ = coloured || cleaner_.is_busy();
+    frame.interference.hit_symbols =
+        std::max(frame.interference.hit_symbols, cleaner_.blanked_symbols());
+    frame.mirrored = mirrored_ = alignment.mirrored;
     follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
     frame.sfo_ppm = static_cast<float>(1e6 * delay_drift_ / map_.format().symbol_samples());
@@ -62,8 +72,34 @@ void FrameReader::transform(const SampleBuffer& samples, const Alignment& alignm
             const Symbols row = grid_.row(antenna, symbol);
             transform_.transform(samples, antenna, symbol, map_.dc_column(), row);
             multiply(row, ramp_[0], gains_[antenna], map_.columns(), row);
+            if (alignment.mirrored) {
+                std::reverse(row.re, row.re + map_.columns());
+                std::reverse(row.im, row.im + map_.columns());
+                std::transform(row.im, row.im + map_.columns(), row.im, std::negate<>());
+            }
         }
     }
+}
+
+/// Outside the channel, in the preamble of the frame just read, on the scale of its grid.
+float FrameReader::outer_power(const SampleBuffer& samples)
+{
+    float power = 0;
+    for (int antenna = 0; antenna < samples.antennas(); ++antenna) {
+        transform_.transform(samples, antenna, 0, 0, ramp_[0]);
+        power +=
+            transform_.outer_power(cleaner_.outer_subcarrier()) * gains_[antenna] * gains_[antenna];
+    }
+    return power / static_cast<float>(samples.antennas());
+}
+
+FrameReader::Misalignment FrameReader::misalignment() const
+{
+    const FrameFormat& format = map_.format();
+    const double cfo =
+        reader_.estimator().rotation() / kTurn * format.fft_size / format.symbol_samples();
+    const double late = reader_.noise().preamble_was_hit() ? 0 : reader_.header().delay();
+    return std::isfinite(cfo + late) ? Misalignment{late, mirrored_ ? -cfo : cfo} : Misalignment{};
 }
 
 /// A scalar Kalman filter, so that a weak frame moves the estimate little.
@@ -72,7 +108,7 @@ void FrameReader::follow_clock(uint16_t epoch)
     const bool fresh = std::exchange(epoch_, epoch) != epoch;
     const double change = (fresh ? kClockSpread : kClockWander) * map_.format().symbol_samples();
     drift_variance_ += change * change;
-    const auto [residual, variance] = reader_.delay_drift();
+    const auto [residual, variance] = reader_.estimator().delay_drift();
     if (std::isfinite(residual + variance)) {
         const double gain = drift_variance_ / (drift_variance_ + variance);
         delay_drift_ += gain * residual;

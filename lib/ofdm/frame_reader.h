@@ -2,7 +2,7 @@
 #pragma once
 
 #include "estimation/grid_reader.h"
-#include "ofdm/symbol_transform.h"
+#include "ofdm/frame_cleaner.h"
 
 namespace gr::mimo_harq {
 
@@ -12,13 +12,28 @@ public:
     FrameReader(const ResourceMap& map, const ReaderOptions& options);
 
     /// False if the header does not decode.
-    bool read(const SampleBuffer& samples, const Alignment& alignment, ReceivedFrame& frame);
+    bool read(const SampleBuffer& samples, Alignment alignment, ReceivedFrame& frame);
+
+    void expect_interference() { cleaner_.expect_tone(); }
+
+    /// Whether the last frame that was read had steady interference, which would mislead the
+    /// aligner.
+    bool is_interfered() const { return interfered_; }
+
+    /// By that frame's own pilots, how far its alignment was out.
+    struct Misalignment {
+        double late_samples;
+        double cfo_subcarriers;
+    };
+    Misalignment misalignment() const;
 
 private:
     void transform(const SampleBuffer& samples, const Alignment& alignment, int first, int end);
+    float outer_power(const SampleBuffer& samples);
     void follow_clock(uint16_t epoch);
 
     const ResourceMap& map_;
+    FrameCleaner cleaner_;
     SymbolTransform transform_;
     ResourceGrid grid_;
     SymbolRows ramp_;
@@ -27,6 +42,8 @@ private:
     double delay_drift_ = 0; ///< samples per symbol
     double drift_variance_ = 0;
     int epoch_ = -1;
+    bool interfered_ = false;
+    bool mirrored_ = false;
 };
 
 } // namespace gr::mimo_harq

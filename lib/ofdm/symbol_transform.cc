@@ -8,7 +8,7 @@
 namespace gr::mimo_harq {
 
 SymbolTransform::SymbolTransform(const FrameFormat& format)
-    : format_(format), ramp_(1, format.fft_size), fft_(format.fft_size)
+    : format_(format), ramp_(1, format.fft_size), outer_(ramp_), fft_(format.fft_size)
 {
 }
 
@@ -29,6 +29,13 @@ void SymbolTransform::transform(const SampleBuffer& samples, int antenna, int sy
     fft_.execute();
     deinterleave(fft_.get_outbuf() + format_.fft_size - half, half, out);
     deinterleave(fft_.get_outbuf(), half + 1, out + half);
+}
+
+float SymbolTransform::outer_power(int from)
+{
+    const int count = format_.fft_size - 2 * from + 1;
+    deinterleave(fft_.get_outbuf() + from, count, outer_[0]);
+    return energy(outer_[0], count) / static_cast<float>(count);
 }
 
 } // namespace gr::mimo_harq

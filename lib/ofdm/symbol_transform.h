@@ -20,6 +20,8 @@ struct Alignment {
     /// How many frames that offset is the mean of.
     int cfo_frames = 1;
     std::array<Sample, kMaxAntennas> dc{};
+    /// The spectrum is mirrored, as when I and Q are swapped.
+    bool mirrored = false;
 };
 
 /// Takes received symbols to the frequency domain, free of DC and of the frequency offset.
@@ -29,6 +31,9 @@ public:
 
     void align(const Alignment& alignment);
 
+    /// The last symbol's mean power on the subcarriers from `from` outwards, either side.
+    float outer_power(int from);
+
     /// Writes the subcarriers from -half to half. Each symbol is corrected from phase zero.
     void transform(const SampleBuffer& samples, int antenna, int symbol, int half, Symbols out);
 
@@ -36,6 +41,7 @@ private:
     FrameFormat format_;
     Alignment alignment_;
     SymbolRows ramp_;
+    SymbolRows outer_;
     fft::fft_complex_fwd fft_;
 };
 

@@ -65,7 +65,7 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
             scale(row, symbol == 0 ? 1 : gains_[rx], map_.columns(), row);
         }
         if (symbol == 0) {
-            gains_ = whiten_preamble(map_, grid_);
+            gains_ = reader_.take_preamble(grid_);
         }
     }
     frame_.failure.clear();

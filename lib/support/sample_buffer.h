@@ -28,6 +28,14 @@ public:
     /// become zero.
     int push(std::span<const Sample* const> streams, int count);
 
+    /// Forgets everything, and gives the caller `count` positions from `first` on to fill.
+    void restart(int64_t first, int count)
+    {
+        samples_.resize(antennas(), count);
+        needed_ = first_ = first;
+        end_ = first + count;
+    }
+
     /// Adds up to `count` positions for the caller to fill, and returns how many.
     int extend(int count);
     Symbols at(int antenna, int64_t position) { return samples_[antenna] + (position - first_); }

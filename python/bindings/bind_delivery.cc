@@ -48,6 +48,11 @@ void bind_reporter(py::module_& module)
         .def_readonly("delivery", &Reporter::delivery)
         .def_readonly("restarts", &Reporter::restarts)
         .def_readonly("snr_db", &Reporter::snr_db)
+        .def("air",
+             [](const Reporter& reporter) {
+                 const auto& [mirrored, hit_symbols, frames, sums] = reporter.counts.air;
+                 return py::make_tuple(mirrored, hit_symbols, frames, sums);
+             })
         .def("counts", [](const Reporter& reporter) {
             py::list streams;
             for (const auto& [tries, errors, repeats, dropped] : reporter.counts.streams) {

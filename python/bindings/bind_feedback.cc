@@ -44,6 +44,9 @@ Report to_report(const py::handle& source)
     read_attribute(source, "alone_sinr_db", report.alone_sinr_db);
     read_attribute(source, "channel_sums", report.channel_sums);
     read_attribute(source, "late_acks", report.late_acks);
+    read_attribute(source, "interference_db", report.interference.level_db);
+    read_attribute(source, "jammed_dimensions", report.interference.jammed_dimensions);
+    read_attribute(source, "hit_symbols", report.interference.hit_symbols);
     report.acks = py::list(source.attr("acks").attr("items")()).cast<decltype(report.acks)>();
     report.information =
         py::list(source.attr("information").attr("items")()).cast<decltype(report.information)>();
@@ -76,7 +79,9 @@ py::tuple unpack(const py::bytes& data, const py::handle& report_type)
             std::move(own.delivery), to_tuple(own.layer_order), to_tuple(own.linear_sinr_db),
             to_tuple(own.alone_sinr_db), to_tuple(own.channel_sums),
             own.channel.gains.empty() ? py::none() : py::object(to_array(own.channel)),
-            by_process(own.information), to_tuple(own.late_acks));
+            by_process(own.information), to_tuple(own.late_acks),
+            to_tuple(own.interference.level_db), own.interference.jammed_dimensions,
+            own.interference.hit_symbols);
     }
     return py::make_tuple(static_cast<int>(message.kind), message.user, message.session,
                           message.serial, report, to_tuple(message.settings), message.backlog);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "channel/named_channels.h"
+#include "channel/spec_file.h"
 #include "control/header_codec.h"
 #include "control/header_fields.h"
 
@@ -15,11 +16,12 @@ namespace {
 void bind_settings(py::module_& module)
 {
     py::class_<FrameFormat>(module, "FrameFormat")
-        .def(py::init<int, int, int, int, int, int, int, int, float, int, int, int>(),
+        .def(py::init<int, int, int, int, int, int, int, int, float, int, int, int, bool, bool>(),
              py::arg("tx_antennas"), py::arg("rx_antennas"), py::arg("fft_size"),
              py::arg("cyclic_prefix"), py::arg("symbols"), py::arg("pilot_spacing"),
              py::arg("pilot_symbols"), py::arg("header_elements"), py::arg("amplitude"),
-             py::arg("guard_samples"), py::arg("selected_antennas"), py::arg("link_id"))
+             py::arg("guard_samples"), py::arg("selected_antennas"), py::arg("link_id"),
+             py::arg("shaped"), py::arg("rejecting"))
         .def_readonly("fft_size", &FrameFormat::fft_size)
         .def_readonly("cyclic_prefix", &FrameFormat::cyclic_prefix)
         .def_readonly("header_elements", &FrameFormat::header_elements)
@@ -58,6 +60,20 @@ void bind_settings(py::module_& module)
         .def_readwrite("noise_variance", &ChannelSpec::noise_variance)
         .def_readwrite("snapshot_samples", &ChannelSpec::snapshot_samples)
         .def_readwrite("seed", &ChannelSpec::seed)
+        .def_readwrite("image", &ChannelSpec::image)
+        .def_readwrite("mirrored", &ChannelSpec::mirrored)
+        .def_readwrite("linewidth_hz", &ChannelSpec::linewidth_hz)
+        .def_readwrite("gain_step", &ChannelSpec::gain_step)
+        .def_readwrite("gain_step_samples", &ChannelSpec::gain_step_samples)
+        .def_readwrite("direct_gains", &ChannelSpec::direct_gains)
+        .def_readwrite("direct_doppler_share", &ChannelSpec::direct_doppler_share)
+        .def("set_interference",
+             [](ChannelSpec& spec, const Array<Sample>& samples) {
+                 spec.interference = std::make_shared<const ChannelSpec::Matrices>(
+                     samples.data(), samples.data() + samples.size());
+             })
+        .def("set_profile", set_delay_profile)
+        .def("to_bytes", [](const ChannelSpec& spec) { return to_bytes(pack_channel_spec(spec)); })
         .def("set_named", set_named_channel)
         .def("set_snapshots", [](ChannelSpec& spec, const Array<Sample>& snapshots, int samples) {
             spec.snapshots.assign(snapshots.data(), snapshots.data() + snapshots.size());
@@ -90,6 +106,13 @@ void bind_records(py::module_& module)
         .def_readonly("snr_db", &Detection::snr_db)
         .def_readonly("cfo_subcarriers", &Detection::cfo_subcarriers)
         .def_readonly("sfo_ppm", &Detection::sfo_ppm)
+        .def_readonly("mirrored", &Detection::mirrored)
+        .def_property_readonly(
+            "interference_db",
+            [](const Detection& detection) { return detection.interference.level_db; })
+        .def_property_readonly(
+            "hit_symbols",
+            [](const Detection& detection) { return detection.interference.hit_symbols; })
         .def_readonly("post_sinr_db", &Detection::post_sinr_db)
         .def_property_readonly(
             "sounding", [](const Detection& detection) { return to_array(detection.sounding); })

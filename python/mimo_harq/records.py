@@ -133,3 +133,9 @@ class Report:
     its block will have once the blocks before it in each frame are cancelled."""
     late_acks: tuple[int, ...] = ()
     """Under deferred reception: the processes of earlier frames whose blocks have now decoded."""
+    interference_db: tuple[float, ...] = ()
+    """By sub-band: steady interference and noise over the noise. Empty if the noise is white."""
+    jammed_dimensions: int = 0
+    """How many of the receive antennas it takes to null strong emitters across the band."""
+    hit_symbols: int = 0
+    """OFDM symbols of the frame that a burst or an impulse has hit."""

@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.command import addresses
 
-LINK = LinkConfig(rate="1.92M", scheme="mmarq", modulation="16qam", code_rate=0.5)
+LINK = LinkConfig(rate="1.92M", scheme="mmarq", modulation="16qam", code_rate=0.5, shaping=False)
 
 
 class Link(gr.top_block):
@@ -123,10 +123,9 @@ def test_the_taps_agree_with_each_other_and_with_the_channel(tmp_path):
 def crossed(given, **options):
     graph = Link("pdu", **options)
     store = graph.stored(graph.rx, "pdus")
+    source = blocks.message_strobe(pmt.cons(given, pmt.init_u8vector(3, list(b"abc"))), 20)
+    graph.msg_connect(source, "strobe", graph.tx, "pdus")
     with running(graph):
-        graph.tx.harq._pdu_intake._post(
-            pmt.intern("pdus"), pmt.cons(given, pmt.init_u8vector(3, list(b"abc")))
-        )
         assert wait_until(store.num_messages, 60)
     assert bytes(pmt.u8vector_elements(pmt.cdr(store.get_message(0)))) == b"abc"
     return pmt.car(store.get_message(0))

@@ -19,7 +19,8 @@ with atheris.instrument_imports(include=["gnuradio.mimo_harq", "tomllib"]):
     from gnuradio.mimo_harq.cli.options import configure, setting_values
     from gnuradio.mimo_harq.feedback.keys import read_key
     from gnuradio.mimo_harq.flowgraphs.replay import Replay
-    from gnuradio.mimo_harq.recordings.sigmf_files import open_recording
+    from gnuradio.mimo_harq.recordings.sigmf_files import implied_settings
+    from gnuradio.mimo_harq.samples.opening import open_recording
     from gnuradio.mimo_harq.schemes.eigenmode.beta_calibration import read_betas
     from gnuradio.mimo_harq.schemes.eigenmode.mode_rates import ModeRates
     from gnuradio.mimo_harq.simulation.checkpoint import Checkpoint
@@ -31,7 +32,7 @@ RATES = ModeRates(LINK, 256, LINK.coding)
 def read_recording(path):
     path.with_suffix(".sigmf-data").write_bytes(bytes(64))
     recording = open_recording([path])
-    Replay(recording, configure(recording.settings)[0].rx_antennas)
+    Replay(recording, configure(implied_settings(recording))[0])
 
 
 def read_channel(path):

@@ -58,7 +58,7 @@ def test_layers_go_out_on_the_chosen_antennas():
     link = LinkConfig(antennas="6x2")
     grant = full_grant(link, np.random.default_rng(0))
     grant.antennas = (2, 5)
-    after_header = transmit(link, [grant])[:, 3 * 548 :]
+    after_header = transmit(link, [grant])[:, 4 * 548 : -100]
     assert list(np.flatnonzero(np.abs(after_header).max(axis=1))) == [2, 5]
     [detection] = receive(
         link, through(link, [grant], gaussian(np.random.default_rng(1), (2, 6)), 30)

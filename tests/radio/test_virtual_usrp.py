@@ -185,3 +185,10 @@ def test_the_results_name_no_channel_that_did_not_run(tmp_path):
     result = loopback(tmp_path, "", 20_000, snr=30, channel="awgn")
     assert result["channel"] is None
     assert result["snr_db"] == pytest.approx(30, abs=3)
+
+
+def test_the_device_plays_an_interferer_and_a_front_end_fault(tmp_path):
+    options = "--snr 20 --interference band:0:-1M:-0.5M --front-end mirror"
+    result = loopback(tmp_path, options, 100_000)
+    assert result["mirrored"]
+    assert result["interference"]["bands"][0]["low_hz"] == pytest.approx(-1e6, abs=0.25e6)

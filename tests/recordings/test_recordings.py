@@ -71,7 +71,7 @@ def test_a_recording_that_stops_short_is_no_whole_file(recorded, tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda facts: facts.update({"core:datatype": "ru8"}), "not cf32_le or ci16_le"),
+        (lambda facts: facts.update({"core:datatype": "ru8"}), "its samples are real"),
         (lambda facts: facts.update({"core:num_channels": 2}), "has 2 antennas"),
         (lambda facts: facts["core:extensions"][0].update(version="2.0.0"), "this release reads 1"),
         (lambda facts: facts.clear(), "not SigMF metadata"),

@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -33,6 +34,27 @@ struct ChannelSpec {
     double sfo_ppm = 0;       ///< positive: the receiver's clock is fast
     float noise_variance = 0; ///< of a complex sample
     uint64_t seed = 0;
+
+    /// A line of sight, [rx][tx], which is added to the first path's fading. It is shifted by this
+    /// share of the Doppler frequency.
+    Matrices direct_gains{};
+    double direct_doppler_share = 0;
+
+    /// Other emitters as each antenna hears them, [rx][sample], played in a loop.
+    std::shared_ptr<const Matrices> interference{};
+
+    // The faults of the receiver's front end, in the order in which they act.
+    double linewidth_hz = 0;       ///< of a separate oscillator in each chain
+    float gain_step = 1;           ///< on the amplitude, in every second stretch
+    int gain_step_samples = 1;     ///< of a stretch
+    std::complex<float> image = 0; ///< times the conjugate of a sample is added to it
+    bool mirrored = false;
+
+    /// Whether anything but noise comes out while nothing goes in, or that noise is not plain.
+    bool is_impaired() const
+    {
+        return interference || linewidth_hz > 0 || gain_step != 1 || image != 0.0F || mirrored;
+    }
 };
 
 } // namespace gr::mimo_harq

@@ -23,6 +23,18 @@ struct Sounding {
     }
 };
 
+/// What other signals do to a frame.
+struct Interference {
+    /// For each sub-band, the steady noise and interference against the noise alone. It is empty
+    /// if the noise is white.
+    std::vector<float> level_db;
+    /// How many of the antennas' dimensions an emitter as strong as the link fills, over most of
+    /// the band.
+    int jammed_dimensions = 0;
+    /// Symbols of the frame that a burst or an impulse has hit.
+    int hit_symbols = 0;
+};
+
 /// What became of one allocation.
 struct Outcome {
     int process;
@@ -74,6 +86,9 @@ struct Detection {
     std::vector<Outcome> outcomes;
     std::vector<LateBlock> late_blocks;
     Sounding sounding;
+    Interference interference;
+    /// I and Q have been swapped on the way, and the receiver has undone that.
+    bool mirrored = false;
 };
 
 } // namespace gr::mimo_harq

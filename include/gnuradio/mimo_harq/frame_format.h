@@ -21,6 +21,10 @@ struct MIMO_HARQ_API FrameFormat {
     /// The receiver uses this many of its strongest antennas for data; 0 is all.
     int selected_antennas = 0;
     int link_id = 0; ///< scrambles the header, so that other links' frames do not decode
+    /// Whether the transmitter filters its spectrum. A receiver need not know.
+    bool shaped = true;
+    /// Whether the receiver looks for interference. If not, it takes all noise to be white.
+    bool rejecting = true;
 
     /// Throws std::invalid_argument, naming the field, unless a frame can be built.
     void validate() const;

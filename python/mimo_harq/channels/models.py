@@ -6,6 +6,7 @@ import numpy as np
 from .. import _core
 from ..config.channel import ChannelConfig
 from ..config.link import LinkSettings
+from .impairments import impair
 from .measured import fit_capture
 
 _MAX_CFO_SUBCARRIERS = 8
@@ -37,4 +38,5 @@ def channel_spec(link: LinkSettings, channel: ChannelConfig) -> _core.ChannelSpe
     else:
         spec.doppler_hz = 0 if channel.channel == "awgn" else channel.doppler
         spec.set_named(channel.channel, channel.tx_correlation, channel.rx_correlation)
+    impair(spec, link, channel)
     return spec

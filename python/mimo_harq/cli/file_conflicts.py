@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..recordings.outputs import is_standard_output
-from ..recordings.sigmf_files import sigmf_paths
+from ..samples.sigmf import sigmf_paths
 
 _READ = (
     "input",

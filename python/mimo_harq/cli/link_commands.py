@@ -10,14 +10,17 @@ import click
 from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
 from ..config.link import WAVEFORM_SETTINGS
-from ..config.parsing import Integer
+from ..config.parsing import Integer, Number
 from ..flowgraphs.graphs import LinkGraph
 from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.supervision import running
 from ..flowgraphs.tunnel import Tunnel
 from ..flowgraphs.watching import Watcher
 from ..recordings.outputs import Output
-from ..recordings.sigmf_files import Recording, open_recording
+from ..recordings.sigmf_files import implied_settings
+from ..samples.opening import open_recording
+from ..samples.reading import SampleReader
+from ..samples.recording import Recording, datatype_of
 from .help import SectionedCommand
 from .link_options import (
     address_option,
@@ -110,6 +113,21 @@ def tx(**options: Any) -> None:
     report(result, options, unseen="detector")
 
 
+def _replayed(options: dict[str, Any]) -> Recording:
+    """Also takes the link's settings from it."""
+    recording = open_recording(options["replay"], options["sample_format"])
+    options["implied"] = implied_settings(recording)
+    recording.rate = options["sample_rate"] or recording.rate
+    try:
+        link = link_settings(options)[0]
+        if recording.contents:
+            SampleReader(recording, link.rx_antennas, link.rate)
+    except ValueError as error:
+        foreign = recording.contents and not recording.settings
+        raise ValueError(f"{error}; it holds {recording.contents}" if foreign else error) from None
+    return recording
+
+
 @click.command(cls=SectionedCommand)
 @output_option
 @click.option(
@@ -126,7 +144,17 @@ def tx(**options: Any) -> None:
     type=Path,
     multiple=True,
     metavar="FILE",
-    help="Decode a SigMF recording or raw complex floats: one file, or one for each antenna.",
+    help="Decode SigMF, .npy or raw samples: one file, or one for each antenna.",
+)
+@click.option(
+    "--sample-format",
+    type=Parsed(datatype_of, "name"),
+    help="Of a raw file: cf32, sc16, cs8, cu8 or a SigMF datatype.  [default: by its suffix]",
+)
+@click.option(
+    "--sample-rate",
+    type=Parsed(Number(1e3, 1e10), "number"),
+    help="Of the file, if that is not the link's --rate.",
 )
 @tun_option
 @return_option
@@ -146,8 +174,7 @@ def rx(**options: Any) -> None:
     if options["replay"]:
         if options["record"] or options["device"]:
             raise click.UsageError("--replay goes with neither --record nor --device")
-        samples = open_recording(options["replay"])
-        options["implied"] = samples.settings
+        samples = _replayed(options)
     if options["tun"] and options["output"]:
         raise click.UsageError("give either --tun or --output")
     with open_outputs(options, 1) as outputs, new_transfer(options, None) as transfer:

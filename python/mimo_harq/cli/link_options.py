@@ -156,7 +156,7 @@ def report(result: RunResult, options: dict[str, Any], unseen: str = "") -> None
         print_json(result.as_json() | untold)
     else:
         print_summary(result, stderr=bool(piped_flags(options)))
-    if result.advice:
-        print("mimo-harq:", result.advice, file=sys.stderr)
+    for line in filter(None, (*result.findings, result.advice)):
+        print("mimo-harq:", line, file=sys.stderr)
     if failures := [user.failure for user in result.users if user.failure]:
         raise TransferError("; ".join(failures))

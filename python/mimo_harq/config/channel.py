@@ -5,6 +5,7 @@ import hashlib
 from dataclasses import dataclass, replace
 
 from .. import _core
+from .impairments import FAULTS, INTERFERERS
 from .parsing import Integer, NameOrFile, Number, OneOf
 from .settings import parse_fields, setting
 
@@ -29,6 +30,12 @@ class ChannelConfig:
         0.0, Number(-1e7, 1e7), "The carrier frequency offset, up to 8 subcarriers.", unit="Hz"
     )
     sfo: float = setting(0.0, Number(-200, 200), "The sample-clock offset.", unit="ppm")
+    interference: str = setting(
+        "none",
+        INTERFERERS,
+        f"Other emitters, joined by +, each at a level against the link: {INTERFERERS.forms}.",
+    )
+    front_end: str = setting("none", FAULTS, f"The receiver's faults, joined by +: {FAULTS.forms}.")
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
     sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs.", unit="dB")
@@ -40,6 +47,17 @@ class ChannelConfig:
     @property
     def is_measured(self) -> bool:
         return self.channel not in CHANNELS
+
+    @property
+    def _is_impaired(self) -> bool:
+        return (self.interference, self.front_end) != ("none", "none")
+
+    def _files(self) -> list[str]:
+        """The user's files that it plays."""
+        recordings = [
+            t.values[1] for t in INTERFERERS.terms(self.interference) if t.kind == "recording"
+        ]
+        return [self.channel] * self.is_measured + recordings
 
     def independent(self, index: int) -> "ChannelConfig":
         """The same channel with fading and noise of its own, such as another user's. 0 is this."""

@@ -5,7 +5,7 @@ import codecs
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from .parsing import option_values, unknown
 
@@ -18,9 +18,13 @@ _MARKED_ENCODINGS = (
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """As editors on any system save it."""
     with path.open("rb") as file:
-        raw = file.read(max_bytes + 1)
+        return decode_text(file, max_bytes)
+
+
+def decode_text(file: IO[bytes], max_bytes: int) -> str:
+    """As editors on any system save it."""
+    raw = file.read(max_bytes + 1)
     if len(raw) > max_bytes:
         raise ValueError(f"it is larger than {max_bytes >> 20} MiB")
     marked = (name for marks, name in _MARKED_ENCODINGS if raw.startswith(marks))

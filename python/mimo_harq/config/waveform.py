@@ -63,6 +63,12 @@ class Waveform:
         unit="samples",
     )
     amplitude: float = _setting(0.25, Number(1e-3, 1), "The level of a subcarrier; 1 would clip.")
+    shaping: bool = _setting(
+        True, parsing.boolean, "Filter the transmitted spectrum, to stay within the channel."
+    )
+    rejection: bool = setting(
+        True, parsing.boolean, "Reject interference; if not, noise is taken as white.", "Receiver"
+    )
 
     def _check_waveform(self) -> None:
         if self.layers > self.tx_antennas:
@@ -149,4 +155,6 @@ class Waveform:
             guard_samples=self.guard,
             selected_antennas=self.rx_selection,
             link_id=self.link_id,
+            shaped=self.shaping,
+            rejecting=self.rejection,
         )

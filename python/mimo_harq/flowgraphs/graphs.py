@@ -25,8 +25,6 @@ class LinkGraph(gr.top_block):
         self, name: str, link: LinkConfig, real_time: bool = False, key_file: str = ""
     ) -> None:
         super().__init__(name)
-        self.gaps: Callable[[], list[int]] = list
-        """Where the receiver's samples were interrupted."""
         self._link = link
         self._real_time = real_time
         self._key_file = key_file
@@ -79,7 +77,6 @@ class LinkGraph(gr.top_block):
         self._kept += control, feedback, samples
         self._counting += [demodulator, samples] if self._real_time else []
         self._receiving += samples, demodulator, detector
-        self.gaps = demodulator.gaps
         return control
 
     def split_cores(self) -> None:

@@ -1,49 +1,85 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples to a SigMF recording."""
+"""Samples to a SigMF recording, or to a raw file."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
+import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..errors import TransferError
+from ..link_config import LinkConfig
 from ..recordings.outputs import Output, output_file
-from ..recordings.sigmf_files import sigmf_paths
+from ..recordings.sigmf_files import metadata
+from ..samples.recording import part_type
+from ..samples.sigmf import sigmf_paths
+
+_MOST_SEGMENTS = 1 << 16
 
 
 class Recorder(gr.sync_block):
     """A failure to write is kept for later, so that the link goes on."""
 
-    def __init__(self, output: Output, antennas: int) -> None:
-        super().__init__("recorder", [np.complex64] * antennas, None)
+    def __init__(self, output: Output, link: LinkConfig, datatype: str) -> None:
+        super().__init__("recorder", [np.complex64] * link.rx_antennas, None)
         self.failure: str | None = None
         self.samples = 0
-        self._output = output
+        self.began = datetime.now(UTC)
+        self.starts = [(0, 0)]
+        """Of each unbroken stretch: its place in the file, and by the radio's clock."""
+        self._output, self._rate, self._parts = output, link.rate, part_type(datatype)
+        self._first_s: float | None = None
 
     def work(self, inputs: list[NDArray[np.complex64]], _: object) -> int:
         count = min(map(len, inputs))
+        self.began = self.began if self.samples else datetime.now(UTC)
+        for tag in self.get_tags_in_window(0, 0, count, pmt.intern("rx_time")):
+            self._note_time(tag.offset, pmt.to_python(tag.value))
         if not self.failure:
             try:
-                self._output.write(np.stack([each[:count] for each in inputs], axis=1).tobytes())
+                self._output.write(self._packed(np.stack([each[:count] for each in inputs], 1)))
                 self.samples += count
             except TransferError as error:
                 self.failure = str(error)
         return count
 
+    def _note_time(self, offset: int, time: object) -> None:
+        if not isinstance(time, tuple) or len(self.starts) == _MOST_SEGMENTS:
+            return
+        if self._first_s is None:
+            self._first_s = sum(time) - offset / self._rate
+        index, (start, before) = round((sum(time) - self._first_s) * self._rate), self.starts[-1]
+        if offset > start and index - offset > before - start + 1:
+            self.starts.append((offset, index))
+
+    def _packed(self, samples: NDArray[np.complex64]) -> bytes:
+        values = samples.view(np.float32)
+        if self._parts.kind != "f":
+            half = 2.0 ** (8 * self._parts.itemsize - 1)
+            values = np.clip(np.rint(values * half), -half, half - 1) + half * (
+                self._parts.kind == "u"
+            )
+        return values.astype(self._parts, copy=False).tobytes()
+
 
 @contextmanager
-def recording(name: Path, antennas: int, describe: Callable[[], bytes]) -> Iterator[Recorder]:
+def recording(
+    name: Path, link: LinkConfig, frequency_hz: float, raw_type: str | None = None
+) -> Iterator[Recorder]:
     """Whatever was recorded is kept, however the run ends: a failed one is the most wanted."""
-    meta, data = sigmf_paths(name)
-    with output_file(meta) as description, output_file(data) as samples:
-        recorder = Recorder(samples, antennas)
+    meta, data = (None, name) if raw_type else sigmf_paths(name)
+    with ExitStack() as stack:
+        description = stack.enter_context(output_file(meta)) if meta else Output()
+        samples = stack.enter_context(output_file(data))
+        recorder = Recorder(samples, link, raw_type or "cf32")
         try:
             yield recorder
         finally:
             if recorder.samples:
                 samples.commit()
-                description.write(describe())
+                description.write(metadata(link, recorder.starts, frequency_hz, recorder.began))
                 description.commit()

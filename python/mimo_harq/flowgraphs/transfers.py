@@ -28,7 +28,7 @@ from ..link.transmitter import LinkTransmitter, seeded_epoch
 from ..link_config import LinkConfig
 from ..radio.virtual import plays_channel_as_set
 from ..recordings.outputs import Output
-from ..recordings.sigmf_files import Recording, metadata
+from ..samples.recording import Recording
 from .graphs import LinkGraph
 from .recorder import Recorder, recording
 from .replay import Replay
@@ -86,6 +86,7 @@ class Transfer:
         known = self.channel if as_set or not self._on_radio else None
         result = RunResult(self.link, known, control.link.statistics, [], wall_time_s)
         result.measured_snr_db = receivers[0].link.snr_db
+        result.statistics.air.mirrored = receivers[0].link.statistics.air.mirrored
         result.radio = _radio_counters(graph, control) if self._on_radio else None
         for sender, receiver, output in zip(control.link.users, receivers, outputs, strict=True):
             result.users.append(
@@ -134,7 +135,7 @@ class Transfer:
         graph = self._new_graph("receiver")
         sink, antennas = output or Output(), self.link.rx_antennas
         if isinstance(samples, Recording):
-            source, feedback = Replay(samples, antennas), None
+            source, feedback = Replay(samples, self.link), None
         else:
             source = self._radio_source() or sample_source(antennas, samples)
             feedback = feedback_address
@@ -144,12 +145,18 @@ class Transfer:
         link, first_stream = control.link, control.link.delivery
         with self._recording(graph, source, record) as recorder, running(graph):
             self.watcher.follow_receiver(control)
+        if isinstance(source, Replay) and source.failure:
+            raise source.failure
         raise_failure(control)
         delivery = first_stream if whole else link.delivery
         if whole and link.restarts and not delivery.ended:
             raise TransferError("the transmitter started again in the middle of the transfer")
         if not link.statistics.frames:
-            raise TransferError(self.watcher.silence_cause(link.statistics))
+            raise TransferError(
+                _no_frames_in(samples, self.link)
+                if isinstance(samples, Recording)
+                else self.watcher.silence_cause(link.statistics)
+            )
         users = [_received(delivery, sink if whole or delivery.ended else None)]
         if recorder and recorder.failure:
             users[0].failure = "; ".join(filter(None, (users[0].failure, recorder.failure)))
@@ -202,11 +209,18 @@ class Transfer:
         if name is None:
             yield None
             return
-        antennas, freq = self.link.rx_antennas, self.radio.freq
-        with recording(name, antennas, lambda: metadata(self.link, graph.gaps(), freq)) as recorder:
-            connect_ports(graph, antennas, source, recorder)
+        with recording(name, self.link, self.radio.freq) as recorder:
+            connect_ports(graph, self.link.rx_antennas, source, recorder)
             graph.keep(recorder)
             yield recorder
+
+
+def _no_frames_in(recorded: Recording, link: LinkConfig) -> str:
+    holds = f"it holds {recorded.contents}" if recorded.contents else "--sample-rate gives its rate"
+    return (
+        f"the recording held no frame of a {link.antennas} link at {link.rate / 1e6:g} MS/s; "
+        f"check --rate and --antennas against the transmitter's; {holds}"
+    )
 
 
 def _radio_counters(graph: LinkGraph, control: TransmitControl | None) -> dict[str, float]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from .. import _core
 from ..link_config import LinkConfig
+from .air import AirStatistics
 from .statistics import LinkStatistics, StreamStatistics
 
 
@@ -31,7 +32,7 @@ class LinkReceiver(_core.Reporter):
             for layers, count in enumerate(frames, 1)
             if count
         )
-        statistics = LinkStatistics(sum(frames), elements, missed)
+        statistics = LinkStatistics(sum(frames), elements, missed, air=AirStatistics(*self.air()))
         for layer, counts in enumerate(streams):
             if any(counts):
                 statistics.streams[layer] = StreamStatistics(*counts)

@@ -52,6 +52,10 @@ class RunResult:
         return radio_advice(self.radio, self.slots, self.link) if self.radio else None
 
     @property
+    def findings(self) -> list[str]:
+        return self.statistics.air.findings(self.link, self.statistics.frames * len(self.users))
+
+    @property
     def goodput_bps(self) -> float:
         return 8 * self.payload_bytes / self.air_time_s if self.air_time_s else 0.0
 
@@ -85,6 +89,8 @@ class RunResult:
             "realtime_factor": self.realtime_factor,
             "radio": self.radio,
             "advice": self.advice,
+            "interference": statistics.air.as_json(self.link, statistics.frames * len(self.users)),
+            "mirrored": statistics.air.mirrored,
             "users": list(map(asdict, self.users)),
             "streams": [
                 {

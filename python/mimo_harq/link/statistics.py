@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from ..adaptation.mcs import MODULATION_NAMES
+from .air import AirStatistics
 
 
 @dataclass(slots=True)
@@ -44,6 +45,7 @@ class LinkStatistics:
     streams: defaultdict[int, StreamStatistics] = field(
         default_factory=lambda: defaultdict(StreamStatistics)
     )
+    air: AirStatistics = field(default_factory=AirStatistics)
 
     @property
     def first_error_rate(self) -> float:

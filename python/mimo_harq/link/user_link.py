@@ -106,6 +106,8 @@ class UserLink:
             self.give_up_oldest(missed=self.heard_silence)
         grant = self.in_flight.popleft()
         self._sinr_db = report.post_sinr_db
+        if report.interference_db or report.hit_symbols:
+            self._statistics.air.count(report)
         self._resolve(grant, report, known=True)
         for process in report.late_acks:
             self._harq._acknowledge(process)

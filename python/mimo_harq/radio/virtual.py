@@ -4,8 +4,12 @@
 import ctypes
 import os
 import sys
+from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO
 
+from .. import _core
+from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..link_config import LinkConfig
 from .arguments import parse_arguments
@@ -44,10 +48,23 @@ def with_channel(device: str, link: LinkConfig, channel: ChannelConfig) -> dict[
     """The arguments. The virtual device takes the channel's settings, unless they name them."""
     if not is_virtual(device):
         return parse_arguments(device)
-    if channel.is_measured:
-        raise ValueError("the virtual USRP takes a named channel, not a measured one")
     usual = {name: str(getattr(channel, name)) for name in _CHANNEL_SETTINGS}
-    return usual | {"amplitude": str(link.amplitude)} | parse_arguments(device)
+    given = parse_arguments(device)
+    if "channel" not in given and (
+        channel.channel not in _core.channel_names() or channel._is_impaired
+    ):
+        del usual["channel"]
+        usual["spec"] = f"/proc/self/fd/{_shared(channel_spec(link, channel).to_bytes()).fileno()}"
+    return usual | {"amplitude": str(link.amplitude)} | given
+
+
+@lru_cache(maxsize=4)
+def _shared(content: bytes) -> BinaryIO:
+    """A nameless file, which lasts as long as it is in this cache."""
+    file = os.fdopen(os.memfd_create("channel"), "wb")
+    file.write(content)
+    file.flush()
+    return file
 
 
 def plays_channel_as_set(device: str, gain_db: float) -> bool:

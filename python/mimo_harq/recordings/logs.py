@@ -75,6 +75,9 @@ class FrameLog:
             post_sinr_db=[round(sinr_db, 2) for sinr_db in detection.post_sinr_db],
             blocks=[{"process": o[0], "sequence": o[1], "ack": o[3]} for o in detection.outcomes],
             late_acks=list(detection.late_blocks),
+            interference_db=[round(level_db, 1) for level_db in detection.interference_db],
+            hit_symbols=detection.hit_symbols,
+            mirrored=detection.mirrored,
         )
 
     def _line(self, **entry: Any) -> None:

@@ -35,7 +35,7 @@ def schedule(acked: Sequence[int], naked: Sequence[int]) -> list[Repeat]:
 @dataclass
 class _Placement:
     antennas: tuple[int, ...]
-    """Those selected for its packet."""
+    """Those that carried its packet."""
     antenna: int
     choice: Choice
 
@@ -92,6 +92,10 @@ class AntennaScheduling(Scheme):
                 grant.allocations.append(
                     Allocation(block, choice.bits_per_symbol, (layer,), elements=elements)
                 )
+        # An idle antenna has earned no ACK. Were it to count, a short packet would never get IR.
+        used = tuple(each.block.state.antenna for each in grant.allocations)
+        for each in grant.allocations:
+            each.block.state.antennas = used
         return grant
 
     def _repeat(self, failed: list[TransportBlock]) -> Grant:

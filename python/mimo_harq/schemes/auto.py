@@ -90,6 +90,9 @@ class Auto(Scheme):
         self._needed = [_needed(rung, config.data_elements(layers)) for rung in self._ladder.rungs]
         self._header = HeaderBudget(config)
         self._predictor, self._selector = SinrPredictor(layers), AntennaSelector(config)
+        self._layers = layers
+        """In open loop: as many as the interference leaves room for."""
+        self._antennas = max(config.rx_antennas, layers)
         self._closed_loop = ClosedLoop(layers, config.tx_antennas, self.options.max_report_age)
         self._precoding = self.options.precoding and config.tx_antennas > 1
         self._offsets_db = {False: self.options.sinr_offset, True: self.options.sinr_offset}
@@ -116,14 +119,14 @@ class Auto(Scheme):
     def _frame(self) -> tuple[Grant, Sequence[float], float]:
         """With each layer's SINR, and an SNR that the header can count on."""
         frame, closed = self.harq.frame, self._closed_loop
-        grant = Grant(self.config.layer_count, reception=Reception.DEFERRED)
+        grant = Grant(self._layers, reception=Reception.DEFERRED)
         if self._precoding:
             grant.requests = closed.request(frame)
         if self._precoding and (modes := closed.modes(frame)):
             grant.precoder, grant.layers = modes.precoder, len(modes.gains)
             sinrs_db = [10 * math.log10(gain / grant.layers + 1e-3) for gain in modes.gains]
             return grant, sinrs_db, closed.header_snr_db
-        grant.antennas = self._selector.antennas
+        grant.antennas = self._selector.antennas[: grant.layers]
         if self._selector.request:
             grant.requests |= self._selector.request
         predictor = self._predictor
@@ -210,7 +213,11 @@ class Auto(Scheme):
     def observe(self, grant: Grant, report: Report) -> None:
         self._round_trip = age = max(self.harq.frame + 1 - grant.frame, 1)
         precoded = grant.precoder is not None
-        if not precoded and grant.layers == self.config.layer_count:
+        room = max(min(self.config.layer_count, self._antennas - report.jammed_dimensions), 1)
+        if room != self._layers:
+            self._layers, self._predictor = room, SinrPredictor(room)
+            self._latest_db = self._predictor.sinr_db
+        if not precoded and grant.layers == room:
             self._predictor.observe(report.post_sinr_db, age)
             self._latest_db = report.post_sinr_db
         self._selector.observe(report)

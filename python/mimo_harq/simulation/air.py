@@ -2,6 +2,7 @@
 """From an encoded frame to what one receiver detects, without the scheduler."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 from .. import _core
@@ -25,7 +26,11 @@ class WaveformAir:
     """The very objects that the blocks hold, sample for sample."""
 
     def __init__(self, link: LinkConfig, channel: ChannelConfig, perfect: bool) -> None:
-        frame, spec = link._frame_format(), channel_spec(link, channel)
+        if perfect and channel._is_impaired:
+            raise ValueError("interference and front_end need estimated csi")
+        # A receiver that is told the channel is not told of the transmitter's filter.
+        frame = (replace(link, shaping=False) if perfect else link)._frame_format()
+        spec = channel_spec(link, channel)
         estimator = _estimator(link, perfect)
         self._modulator = _core.Modulator(frame)
         self._channel = _core.ChannelModel(spec)
@@ -47,6 +52,8 @@ class SubcarrierAir:
     def __init__(self, link: LinkConfig, channel: ChannelConfig, perfect: bool) -> None:
         if channel.cfo or channel.sfo or channel.delay:
             raise ValueError("cfo, sfo and delay need the time domain")
+        if channel._is_impaired:
+            raise ValueError("interference and front_end need the time domain")
         self._channel = _core.FrequencyChannel(
             link._frame_format(), channel_spec(link, channel), perfect, _estimator(link, perfect)
         )

@@ -61,7 +61,7 @@ class Point:
         if self.method.domain != "auto":
             return self.method.domain == "time"
         offsets = self.channel.cfo or self.channel.sfo or self.channel.delay
-        return self.method.csi == "estimated" or bool(offsets)
+        return self.method.csi == "estimated" or bool(offsets) or self.channel._is_impaired
 
     @property
     def run_count(self) -> int:
@@ -82,7 +82,7 @@ class Point:
         names = [
             scheme_file(link.scheme),
             link.beta_file,
-            self.channel.is_measured and self.channel.channel,
+            *self.channel._files(),
         ]
         names += [name for name in (link.detector, link.estimator, link.code) if "." in name]
         names.append("." in link.code and Path(link.code).with_suffix(".json"))

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How interferers and front-end faults are written: kind:value:value, joined by +."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .parsing import Number, OneOf
+
+_FRACTIONS = {"": 1.0, "m": 1e-3, "u": 1e-6, "\N{MICRO SIGN}": 1e-6, "n": 1e-9}
+
+
+@dataclass(frozen=True)
+class Seconds(Number):
+    """A time, perhaps written as 1.5m, 100us or 300 ns."""
+
+    def __call__(self, value: Any) -> float:
+        match = re.fullmatch(rf"(.*?)\s*([{''.join(_FRACTIONS)}]?)s?", str(value).strip(), re.S)
+        assert match
+        try:
+            seconds = float(f"{float(match[1]) * _FRACTIONS[match[2]]:.12g}")
+        except ValueError:
+            raise ValueError(f"{value!r} is not a time such as 0.001, 1ms or 300ns") from None
+        if not self.lowest <= seconds <= self.highest:
+            raise ValueError(f"{value} is not between {self.lowest:g} and {self.highest:g} s")
+        return seconds
+
+
+class Term(NamedTuple):
+    kind: str
+    values: tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """As a parser it checks the text and keeps it. terms() gives the values."""
+
+    kinds: Mapping[str, Mapping[str, Callable[[Any], Any]]]
+
+    def __call__(self, value: Any) -> str:
+        text = " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
+        return text.strip() if self.terms(text) else "none"
+
+    @property
+    def forms(self) -> str:
+        return ", ".join(map(self._form, self.kinds))
+
+    def terms(self, text: str) -> list[Term]:
+        if text.strip().lower() in ("", "none"):
+            return []
+        # A sign, or a + in a file's name, does not start a term.
+        parts = re.split(rf"\s\+\s|\+(?=\s*(?:{'|'.join(self.kinds)})(?::|\s*(?:\+|$)))", text)
+        return [self._term(part.strip()) for part in parts]
+
+    def _form(self, kind: str) -> str:
+        return ":".join((kind, *self.kinds[kind]))
+
+    def _term(self, text: str) -> Term:
+        name, colon, rest = text.partition(":")
+        kind = OneOf(self.kinds, "kind")(name)
+        parsers = self.kinds[kind].values()
+        words = rest.split(":", len(parsers) - 1) if colon else []
+        if len(words) != len(parsers):
+            raise ValueError(f"{text!r} is not {self._form(kind)}")
+        return Term(kind, tuple(parse(word) for parse, word in zip(parsers, words, strict=True)))
+
+
+_LEVEL, _HZ, _TIME = Number(-60, 60), Number(-1.25e8, 1.25e8), Seconds(1e-8, 0.1)
+INTERFERERS = Terms(
+    {
+        "tone": {"DB": _LEVEL, "HZ": _HZ},
+        "band": {"DB": _LEVEL, "LOW": _HZ, "HIGH": _HZ},
+        "bursts": {"DB": _LEVEL, "LENGTH": _TIME, "PERIOD": _TIME},
+        "recording": {"DB": _LEVEL, "FILE": str},
+    }
+)
+FAULTS = Terms(
+    {
+        "image": {"DBC": Number(-100, -3)},
+        "mirror": {},
+        "phase-noise": {"LINEWIDTH": Number(0, 1e4)},
+        "gain-steps": {"DB": Number(-40, 40), "INTERVAL": Seconds(1e-6, 5)},
+    }
+)
