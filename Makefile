@@ -1,10 +1,12 @@
 # The distribution's interpreter is the one that sees GNU Radio.
 PYTHON ?= /usr/bin/python3
 PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
-	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev python3-dev python3-venv \
+	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev libsoapysdr-dev \
+	python3-dev python3-venv \
 	libssl-dev zlib1g-dev python3-numpy python3-scipy python3-zmq python3-click python3-rich \
-	python3-matplotlib python3-pyqt5 gir1.2-gtk-3.0
-TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3
+	python3-matplotlib python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py gir1.2-gtk-3.0
+TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3 \
+	soapysdr-module-uhd python3-ipython python3-nbformat
 BIN := .venv/bin
 # Lets ccache share objects between clones and with wheel builds.
 export CCACHE_BASEDIR := $(CURDIR)
@@ -53,7 +55,7 @@ deb: packages
 	cmake --build build-deb --parallel $$(nproc)
 	cd build-deb && cpack
 
-CXX_FILES = $(shell find examples include lib python tests virtual_usrp -name '*.cc' -o -name '*.h')
+CXX_FILES = $(shell find examples include lib python tests virtual_radio -name '*.cc' -o -name '*.h')
 
 lint: build .venv/dev-tools
 	$(BIN)/ruff check

@@ -8,11 +8,21 @@ parameters:
   label: Channel
   dtype: string
   default: epa
-  options: [awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban]
-  option_labels: [awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban]
+  options: [awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban, tdl-a, tdl-b, tdl-c, tdl-d,
+    tdl-e]
+  option_labels: [awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban, tdl-a, tdl-b, tdl-c, tdl-d,
+    tdl-e]
   hide: none
 - {id: snr, label: SNR (dB), dtype: real, default: '15.0', hide: none}
 - {id: doppler, label: Doppler (Hz), dtype: real, default: '10.0', hide: none}
+- {id: delay_spread, label: Delay Spread (s), dtype: real, default: 1e-07, hide: part}
+- id: k_factor
+  label: K Factor (dB)
+  dtype: raw
+  default: '''auto'''
+  options: ['''auto''']
+  option_labels: [auto]
+  hide: part
 - {id: tx_correlation, label: TX Correlation, dtype: real, default: '0.0', hide: part}
 - {id: rx_correlation, label: RX Correlation, dtype: real, default: '0.0', hide: part}
 - {id: delay, label: Delay (samples), dtype: int, default: '0', hide: part}
@@ -28,24 +38,28 @@ value: ${ mimo_harq._grc.channel(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr},
-    ''doppler'': ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation},
-    ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'':
-    ${front_end}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'':
-    ${sinr_noise}, ''seed'': ${seed}})'
+    ''doppler'': ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'':
+    ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'':
+    ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end}, ''feedback_loss'': ${feedback_loss},
+    ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}})'
   callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr}, ''doppler'':
-      ${doppler}, ''tx_correlation'': ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'':
-      ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end},
-      ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise},
-      ''seed'': ${seed}}))']
+      ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'': ${tx_correlation},
+      ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'':
+      ${interference}, ''front_end'': ${front_end}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
+      ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 
-  Channel: One of awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban, or a measured channel
-  in a .npz file.
+  Channel: One of awgn, rayleigh, block-rayleigh, epa, eva, etu, scme-suburban, tdl-a, tdl-b, tdl-c, tdl-d,
+  tdl-e; taps, as tap:0:0+tap:200ns:-3 or in a .csv file; or responses in a .npz or .mat file.
 
   SNR (dB): On an occupied subcarrier.
 
   Doppler (Hz): The largest Doppler shift.
+
+  Delay Spread (s): The RMS delay spread of a TDL channel, such as 300ns.
+
+  K Factor (dB): Of tdl-d and tdl-e; auto is the standard''s.
 
   TX Correlation: Between neighbouring transmit antennas.
 

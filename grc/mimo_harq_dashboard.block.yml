@@ -21,12 +21,13 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: |-
-    mimo_harq.dashboard(config=${config})
-    ${gui_hint() % ('self.%s.widget' % id)}
+  make: 'mimo_harq.dashboard(config=${config})
+
+    ${gui_hint() % (''self.%s.widget'' % id)}'
 documentation: |-
-  Shows the constellation of each stream after detection, the channel response, and SINR, MCS,
-  goodput and NACKs over time. It needs a QT GUI flowgraph.
+  Shows goodput, SNR, delay and loss; each stream's constellation; the spectrum with its
+  interference; and a timeline on which each block fails, combines and passes. It needs a QT GUI
+  flowgraph.
 
   Input: detections from the Detector or the Receiver.
 

@@ -19,6 +19,20 @@ parameters:
   option_labels:
   - PDUs
   - Byte stream
+- id: clock
+  label: Clock
+  dtype: enum
+  default: auto
+  options:
+  - auto
+  - lock-step
+  - free-running
+  - timed
+  option_labels:
+  - As the radio needs
+  - Lock-step
+  - Free-running
+  - Timed bursts
 - id: radio
   label: Radio Sink ID
   dtype: string
@@ -29,6 +43,11 @@ parameters:
   dtype: bool
   default: 'False'
   hide: ${ 'part' if payload == 'pdu' else 'all' }
+- id: blind
+  label: No Feedback
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - domain: stream
   label: bytes
@@ -42,6 +61,7 @@ inputs:
   optional: true
 - domain: message
   id: feedback
+  optional: ${ blind }
 outputs:
 - domain: message
   id: grants
@@ -52,8 +72,8 @@ asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
 templates:
   imports: from gnuradio import mimo_harq
-  make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', radio=(lambda: getattr(self,
-    ${radio})) if ${radio} else None, metadata=${metadata})'
+  make: 'mimo_harq.harq_transmitter(config=${config}, payload=''${payload}'', clock=''${clock}'', radio=(lambda:
+    getattr(self, ${radio})) if ${radio} else None, metadata=${metadata}, blind=${blind})'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -70,11 +90,17 @@ documentation: |-
   Link Config: the id of a Link Config block. Both ends need the same settings. The scheme and its
   settings may change while the link runs.
 
-  Radio Sink ID: empty for lock-step. With the id of a Radio Sink, frames go out in real time, in
+  Clock: Lock-step plans each frame when a report has come, so the path may hold only a few
+  frames. Free-running gives a continuous stream at the pace of whatever takes it, for SoapySDR
+  sinks and for paths with deep buffers. Timed bursts needs a Radio Sink ID.
+
+  Radio Sink ID: empty without a radio. With the id of a Radio Sink, frames go out in real time, in
   one burst that stays open. With the id of a UHD: USRP Sink whose TSB Tag Name is packet_len, each
   frame is a burst of its own.
 
   Metadata: set it at both ends to carry up to 1024 bytes of each PDU's metadata: numbers,
   booleans, text, and tuples of those. Without it only a PDU's bytes cross. What is dropped is
   named once in the log.
+
+  No Feedback: it sends blind, at one MCS, and ends with its input.
 file_format: 1

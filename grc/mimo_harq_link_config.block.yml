@@ -71,6 +71,7 @@ parameters:
   options: ['''auto''']
   option_labels: [auto]
   hide: part
+- {id: blind_transmissions, label: Blind Transmissions, dtype: int, default: '1', hide: part}
 - {id: users, label: Users, dtype: int, default: '1', hide: part}
 - id: user_scheduling
   label: User Scheduling
@@ -300,40 +301,42 @@ templates:
     ''scheme'': ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id},
     ''options'': ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
     ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-    ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'':
-    ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'':
-    ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
-    ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
-    ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
-    ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
-    ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
-    ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi},
-    ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
-    ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
-    ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
-    ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
-    ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
-    ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
-    ''amplitude'': ${amplitude}, ''shaping'': ${shaping}})'
+    ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling},
+    ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'':
+    ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget},
+    ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection},
+    ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
+    ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'':
+    ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'':
+    ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'':
+    ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'':
+    ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
+    ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''asynchronous'': ${asynchronous},
+    ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'': ${packets},
+    ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
+    ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
+    ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
+    ${shaping}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate}, ''scheme'':
       ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id}, ''options'':
       ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
       ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-      ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection},
-      ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'':
-      ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size},
-      ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error},
-      ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'':
-      ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding},
-      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
-      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
-      ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'':
-      ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'':
-      ${slot_variation}, ''cells'': ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive},
-      ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift},
-      ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'':
-      ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
-      ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'': ${shaping}}))']
+      ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling},
+      ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'':
+      ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget},
+      ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection},
+      ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
+      ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'':
+      ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design},
+      ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding}, ''without'':
+      ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi}, ''order'':
+      ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate},
+      ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells},
+      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
+      ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
+      ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
+      ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
+      ''amplitude'': ${amplitude}, ''shaping'': ${shaping}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -362,6 +365,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Processes: Of each HARQ entity; auto follows the feedback delay.
 
   Lead (ms): On a radio, how long before its time a frame is planned; auto follows the host.
+
+  Blind Transmissions: With no feedback, the redundancy versions that each block is sent in.
 
   Users: Receivers, each with its own data and feedback.
 

@@ -15,6 +15,8 @@ parameters:
   options: ['''auto''']
   option_labels: [auto]
   hide: part
+- {id: tx_stages, label: TX Stages, dtype: string, default: '', hide: part}
+- {id: rx_stages, label: RX Stages, dtype: string, default: '', hide: part}
 - {id: tx_port, label: TX Port, dtype: string, default: '', hide: part}
 - {id: rx_port, label: RX Port, dtype: string, default: '', hide: part}
 - {id: subdev, label: Subdev, dtype: string, default: '', hide: part}
@@ -25,17 +27,17 @@ value: ${ mimo_harq._grc.radio(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
-    ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
-    ${rx_port}, ''subdev'': ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source},
-    ''lo_offset'': ${lo_offset}})'
+    ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_stages'': ${tx_stages}, ''rx_stages'':
+    ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'': ${subdev}, ''clock_source'':
+    ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}})'
   callbacks: ['self.set_${id}(mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
-      ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_port'': ${tx_port}, ''rx_port'':
-      ${rx_port}, ''subdev'': ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source},
-      ''lo_offset'': ${lo_offset}}))']
+      ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_stages'': ${tx_stages}, ''rx_stages'':
+      ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'': ${subdev}, ''clock_source'':
+      ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}}))']
 documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Source.
 
 
-  Device: UHD device arguments, such as type=b200; without them, ZMQ.
+  Device: For UHD, such as type=b200, or SoapySDR, such as driver=lime; if none, ZMQ.
 
   Freq (Hz): The carrier. Nothing is sent until it is named.
 
@@ -44,6 +46,10 @@ documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Sou
   RX Device: In a loopback, the receiving device if it is another.
 
   RX Gain (dB): Of the receiver; auto follows the level, and -100 takes gain.
+
+  TX Stages: Gains by the device''s own names, such as AMP=0,VGA=30.
+
+  RX Stages: The same for the receiver. Both are set after the gain.
 
   TX Port: The transmit antenna port, such as TX/RX.
 

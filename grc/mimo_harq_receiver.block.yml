@@ -101,7 +101,7 @@ outputs:
   hide: ${ not taps }
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
-- ${ '://' in feedback_address }
+- ${ '://' in feedback_address or feedback_address.lower() == 'none' }
 - ${ faults is None or isinstance(faults, mimo_harq.ChannelConfig) }
 - ${ 0 <= user < config.users }
 templates:

@@ -23,6 +23,20 @@ parameters:
   label: Feedback Address
   dtype: string
   default: tcp://127.0.0.1:5603
+- id: clock
+  label: Clock
+  dtype: enum
+  default: auto
+  options:
+  - auto
+  - lock-step
+  - free-running
+  - timed
+  option_labels:
+  - As the radio needs
+  - Lock-step
+  - Free-running
+  - Timed bursts
 - id: radio
   label: Radio Sink ID
   dtype: string
@@ -56,11 +70,12 @@ outputs:
   multiplicity: ${ config.tx_antennas }
 asserts:
 - ${ isinstance(config, mimo_harq.LinkConfig) }
-- ${ '://' in feedback_address }
+- ${ '://' in feedback_address or feedback_address.lower() == 'none' }
 templates:
   imports: from gnuradio import mimo_harq
   make: 'mimo_harq.transmitter(config=${config}, payload=''${payload}'', feedback_address=${feedback_address},
-    key_file=${key_file}, radio=(lambda: getattr(self, ${radio})) if ${radio} else None, metadata=${metadata})'
+    key_file=${key_file}, clock=''${clock}'', radio=(lambda: getattr(self, ${radio})) if ${radio} else
+    None, metadata=${metadata})'
   callbacks:
   - set_config(${config})
 documentation: |-
@@ -75,9 +90,14 @@ documentation: |-
 
   Link Config: the id of a Link Config block. Both ends need the same settings.
 
-  Feedback Address: the ZMQ address to bind for the receiver's reports.
+  Feedback Address: the ZMQ address to bind for the receiver's reports. With none, it sends blind
+  and ends with its input, as into a File Sink.
 
-  Radio Sink ID: empty for lock-step. With the id of a Radio Sink, frames go out in real time, in
+  Clock: Lock-step plans each frame when a report has come, so the path may hold only a few
+  frames. Free-running gives a continuous stream at the pace of whatever takes it, for SoapySDR
+  sinks and for paths with deep buffers. Timed bursts needs a Radio Sink ID.
+
+  Radio Sink ID: empty without a radio. With the id of a Radio Sink, frames go out in real time, in
   one burst that stays open. With the id of a UHD: USRP Sink whose TSB Tag Name is packet_len, each
   frame is a burst of its own.
 

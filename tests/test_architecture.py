@@ -14,7 +14,16 @@ CPP_ORDER = [
 PYTHON_ORDER = [
     *("_core", "version", "errors", "optional", "records", "plug_ins", "config", "phy", "samples"),
     *("channels", "delivery", "feedback", "adaptation", "mac", "schemes", "link_config", "link"),
-    *("recordings", "simulation", "radio", "blocks", "standalone", "grc_dialogs", "flowgraphs"),
+    *(
+        "recordings",
+        "simulation",
+        "radio",
+        "dashboard",
+        "blocks",
+        "standalone",
+        "grc_dialogs",
+        "flowgraphs",
+    ),
     *("self_test", "papers", "benchmarks", "cli", "__init__"),
 ]
 

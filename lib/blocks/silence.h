@@ -3,6 +3,8 @@
 
 #include "control/grant_rules.h"
 
+#include <memory>
+
 namespace gr::mimo_harq {
 
 /// Zeros that go out in their turn among the frames. A burst of any number of frames lies between
@@ -11,6 +13,8 @@ struct Silence {
     int samples = 0;
     std::optional<RadioTime> opens_burst_at;
     bool closes_burst = false;
+    /// A frame's place in the encoder's pool, so that silence feels back-pressure too.
+    std::shared_ptr<void> ticket{};
 };
 
 } // namespace gr::mimo_harq

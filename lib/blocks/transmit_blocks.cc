@@ -39,10 +39,14 @@ private:
         const auto silence = from_message<Silence>(message);
         if (!silence) {
             RecordBlock::handle_other(message);
-        } else if (silence->opens_burst_at) {
+            return;
+        }
+        if (silence->opens_burst_at) {
             ask_for_priority();
         }
-        output_.publish(message);
+        auto held = std::make_shared<Silence>(*silence);
+        held->ticket = frames_.acquire();
+        output_.publish(to_message(std::move(held)), [&] { return message; });
     }
 
     Outlet output_{*this, "frames", "modulator"};
@@ -161,7 +165,7 @@ private:
     std::atomic<uint64_t> clipped_ = 0;
     bool in_burst_ = false;
     Modulator modulator_;
-    /// Bounded by the encoder's pool, since only so much silence comes between two frames.
+    /// Bounded by the encoder's pool.
     std::deque<std::variant<FramePointer, Silence>> waiting_;
 };
 

@@ -19,6 +19,12 @@ public:
 
     /// How much of the stream has arrived in order, or been given up.
     int64_t passed_offset() const { return position_; }
+    /// Of the PDU that has begun to arrive.
+    int64_t partial_bytes() const
+    {
+        return in_step_ && !ended ? std::max<int64_t>(std::ssize(record_) - kRecordHeaderBytes, 0)
+                                  : 0;
+    }
     const Sha256& hash() const { return hash_; }
 
     int64_t delivered_bytes = 0;

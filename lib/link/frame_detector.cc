@@ -142,6 +142,7 @@ void FrameDetector::settle(Combiner& combiner, std::span<Attempt> bundle,
         outcome.sequence = allocation.sequence;
         outcome.layers = allocation.layers;
         outcome.ack = ack;
+        outcome.bits_per_symbol = allocation.bits_per_symbol;
         outcome.bits_per_element = attempt.first_heard ? bits_per_element(allocation) : 0;
         combiner.keep(attempt, ack);
         if (ack && !std::exchange(attempt.entry->delivered, true)) {

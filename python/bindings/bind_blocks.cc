@@ -70,9 +70,6 @@ void bind_blocks(py::module_& module)
     Block<ChannelBlock>(module, "ChannelBlock").def("retune", &ChannelBlock::retune, unlocked);
     module.def("make_radio_monitor", make_radio_monitor);
     module.def("make_level_meter", make_level_meter);
-    module.def("make_link_monitor", make_link_monitor);
-    module.attr("MONITOR_POINTS") = kMonitorPoints;
-    module.attr("MONITOR_FRAMES_PER_POINT") = kMonitorFramesPerPoint;
     module.def("make_encoder", make_encoder);
     module.def("make_modulator", make_modulator);
     module.def("make_channel", make_channel);

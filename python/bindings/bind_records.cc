@@ -81,6 +81,19 @@ void bind_settings(py::module_& module)
         });
 }
 
+py::list constellations_of(const Detection& detection)
+{
+    py::list all;
+    for (const Outcome& outcome : detection.outcomes) {
+        if (!outcome.symbols.empty()) {
+            all.append(
+                py::make_tuple(outcome.layers, outcome.bits_per_symbol,
+                               Array<Sample>(std::ssize(outcome.symbols), outcome.symbols.data())));
+        }
+    }
+    return all;
+}
+
 } // namespace
 
 void bind_records(py::module_& module)
@@ -145,6 +158,7 @@ void bind_records(py::module_& module)
         .def_readonly("linear_sinr_db", &Detection::linear_sinr_db)
         .def_readonly("alone_sinr_db", &Detection::alone_sinr_db)
         .def_readonly("layer_order", &Detection::layer_order)
+        .def_property_readonly("constellations", constellations_of)
         .def_property_readonly("guesses",
                                [](const Detection& detection) {
                                    py::list guesses;

@@ -33,8 +33,10 @@ from .schemes.base import Scheme
 from .schemes.registry import find_scheme
 from .schemes.space_time.list_size import choose_list_size, list_ratio
 from .simulation.export import export_frames
+from .simulation.plots import plot_results
 from .simulation.results import SimulationResult
 from .simulation.sweep import simulate
+from .simulation.tables import to_dataframe
 from .standalone.fec_coders import turbo_decoder, turbo_encoder
 from .standalone.grids import grid_demodulator, grid_modulator
 from .standalone.mimo_detector import mimo_detector
@@ -85,6 +87,7 @@ __all__ = [
     "modulator",
     "option",
     "phy",
+    "plot_results",
     "radio_monitor",
     "radio_sink",
     "radio_source",
@@ -94,6 +97,7 @@ __all__ = [
     "sample_source",
     "simulate",
     "soft_combiner",
+    "to_dataframe",
     "transmitter",
     "turbo_decoder",
     "turbo_encoder",

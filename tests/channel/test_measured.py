@@ -87,7 +87,7 @@ def test_other_types_orders_and_one_tone_are_read(tmp_path):
         ({"h": np.ones((3, 2, 2, 56))}, "has the shape"),
         ({"h": np.ones((3, 56, 2, 1))}, "1x2 antennas, too few for 2x2"),
         ({"freq_hz": TONES / 1e6}, "covers"),
-        ({"freq_hz": TONES + 2.4e9}, "about the carrier"),
+        ({"freq_hz": TONES + 9e6}, "about the carrier"),
         ({"freq_hz": np.zeros(56)}, "twice"),
         ({"time_s": ["a", "b", "c"]}, "real numbers"),
         ({"version": 2}, "this release reads 1"),

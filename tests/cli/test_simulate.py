@@ -7,7 +7,7 @@ import signal
 import pytest
 from gnuradio.mimo_harq import simulate
 from gnuradio.mimo_harq.cli.simulation_commands import PAPERS
-from gnuradio.mimo_harq.simulation import workers
+from gnuradio.mimo_harq.simulation import cluster as dask_cluster
 from support.command import background, error_line, finish, run, run_json
 
 QUICK = "simulate --rate 1.92M --csi perfect --frames 200"
@@ -116,7 +116,7 @@ def test_lists_in_a_file_are_checked(tmp_path, line, cause):
 
 def test_a_dask_scheduler_with_no_workers_is_named(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(workers, "_DASK_PATIENCE_S", 2)
+    monkeypatch.setattr(dask_cluster, "PATIENCE_S", 2)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(n_workers=0, local_directory=str(tmp_path), **local) as cluster,

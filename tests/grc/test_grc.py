@@ -10,6 +10,7 @@ from support.command import ROOT, addresses, finish, random_file, started
 from support.grc import compile_example
 
 FUNCTIONS = {"find_scheme", "simulate", "choose_list_size", "list_ratio", "option", "export_frames"}
+FUNCTIONS |= {"plot_results", "to_dataframe"}
 
 
 @pytest.mark.parametrize(

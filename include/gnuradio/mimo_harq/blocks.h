@@ -75,15 +75,6 @@ public:
 /// dictionaries.
 MIMO_HARQ_API std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings);
 
-constexpr int kMonitorPoints = 256;
-constexpr int kMonitorFramesPerPoint = 10;
-
-/// Message port "detections" to vectors of kMonitorPoints, ten a second, for GNU Radio's Qt sinks:
-/// each layer's constellation; the history of each layer's SINR, then of its bits per element, then
-/// of its share of NACKs; the history of goodput in Mb/s; and each transmit antenna's response.
-MIMO_HARQ_API block_sptr make_link_monitor(const FrameFormat& format, int layers,
-                                           double frame_duration_s);
-
 /// A block that moves samples over ZMQ PUSH/PULL, the antennas interleaved as gr-zeromq's blocks
 /// carry a vector stream. An empty message marks the end.
 class MIMO_HARQ_API SampleSocketBlock : public block {

@@ -56,6 +56,7 @@ struct Outcome {
     /// Under deferred reception, of a block that failed: the mutual information for each payload
     /// bit that it will have once the blocks before it are cancelled.
     float information = 0;
+    int bits_per_symbol = 0;
 };
 
 /// A block of an earlier frame that has now decoded, without being sent again.

@@ -6,18 +6,23 @@ from typing import Any
 from gnuradio import gr
 
 from ..config.channel import ChannelConfig
+from ..link.blind import is_blind
 from ..link.lead import LONGEST_LEAD_S
 from ..link_config import LinkConfig
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
-from .harq_transmitter import Clock, harq_transmitter
+from .harq_transmitter import CLOCKS, Clock, harq_transmitter
 from .payload_ports import payload_kind
 from .signal_path import TAPS, demodulator, detector, encoder, modulator
 from .wiring import Composite, antenna_ports, byte_ports, connect_ports
 
 
 def wire_transmitter(
-    graph: gr.hier_block2, config: LinkConfig, harq: object, feedback: feedback_source, timed: bool
+    graph: gr.hier_block2,
+    config: LinkConfig,
+    harq: object,
+    feedback: feedback_source | None,
+    timed: bool,
 ) -> gr.block:
     """Connect the blocks around a HARQ transmitter, and return the modulator."""
     coder, samples = encoder(config), modulator(config)
@@ -26,8 +31,9 @@ def wire_transmitter(
         lead_s = max(config.lead / 1e3, LONGEST_LEAD_S) + 4 * config.frame_duration_s
         for port in range(config.tx_antennas):
             samples.set_min_output_buffer(port, 1 << round(lead_s * config.rate).bit_length())
-    graph.msg_connect(feedback, "feedback", harq, "feedback")
-    graph.msg_connect(harq, "done", feedback, "done")
+    if feedback:
+        graph.msg_connect(feedback, "feedback", harq, "feedback")
+        graph.msg_connect(harq, "done", feedback, "done")
     graph.msg_connect(harq, "grants", coder, "grants")
     graph.msg_connect(coder, "frames", samples, "frames")
     return samples
@@ -51,7 +57,8 @@ def wire_receiver(
 
 
 class transmitter(Composite):
-    """Payload in, one complex stream per antenna out. It binds `feedback_address`.
+    """Payload in, one complex stream per antenna out. It binds `feedback_address`, or with "none"
+    there sends blind.
 
     `clock`, `radio` and `metadata` are as for a harq_transmitter.
     """
@@ -61,7 +68,7 @@ class transmitter(Composite):
         config: LinkConfig,
         payload: str = "pdu",
         feedback_address: str = FEEDBACK_ADDRESS,
-        clock: Clock | None = None,
+        clock: Clock | str | None = None,
         key_file: str = "",
         radio: Any = None,
         metadata: bool = False,
@@ -69,11 +76,11 @@ class transmitter(Composite):
         streaming = payload_kind(payload) == "stream"
         ports = byte_ports(streaming * config.users), antenna_ports(config.tx_antennas)
         super().__init__("transmitter", *ports)
-        self.harq = harq_transmitter(config, payload, clock, radio, metadata)
-        self.feedback = feedback_source(feedback_address, key_file=key_file)
-        self.modulator = wire_transmitter(
-            self, config, self.harq, self.feedback, bool(clock or radio)
-        )
+        blind = is_blind(feedback_address)
+        self.harq = harq_transmitter(config, payload, clock, radio, metadata, blind)
+        self.feedback = None if blind else feedback_source(feedback_address, key_file=key_file)
+        timed = callable(clock) or (bool(radio) and CLOCKS(clock or "auto") != "free-running")
+        self.modulator = wire_transmitter(self, config, self.harq, self.feedback, timed)
         self.set_config = self.harq.set_config
         connect_ports(self, config.tx_antennas, self.modulator, self)
         if streaming:
@@ -84,7 +91,9 @@ class transmitter(Composite):
 
 
 class receiver(Composite):
-    """One complex stream per antenna in, payload out. It connects to `feedback_address`."""
+    """One complex stream per antenna in, payload out. It connects to `feedback_address`, unless
+    that is "none".
+    """
 
     def __init__(
         self,
@@ -100,7 +109,9 @@ class receiver(Composite):
         streaming = payload_kind(payload) == "stream"
         super().__init__("receiver", antenna_ports(config.rx_antennas), byte_ports(int(streaming)))
         self.harq = harq_receiver(config, payload, user, metadata)
-        self.feedback = feedback_sink(feedback_address, faults=faults, key_file=key_file)
+        self.feedback = None
+        if not is_blind(feedback_address):
+            self.feedback = feedback_sink(feedback_address, faults=faults, key_file=key_file)
         self.demodulator, decoder = wire_receiver(
             self, config, self.harq, self.feedback, user, real_time
         )

@@ -3,10 +3,13 @@
 
 import secrets
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from .. import _core
+from ..config.parsing import OneOf
 from ..delivery.sources import PduQueue, PduSource
+from ..link.blind import BlindTransmitter
 from ..link.real_time import RealTimeTransmitter
 from ..link.statistics import LinkStatistics
 from ..link.transmitter import LinkTransmitter
@@ -19,27 +22,37 @@ from .transmit_control import REPORT_TIMEOUT_S, LockStepControl, TransmitControl
 from .wiring import Composite, byte_ports
 
 Clock = Callable[[], float]
+CLOCKS = OneOf(("auto", "lock-step", "free-running", "timed"), "clock")
 
 
 def new_epoch() -> int:
     return secrets.randbits(16)
 
 
-def radio_timing(clock: Clock | None, radio: Any) -> Callable[[], RadioTiming] | None:
-    """From the arguments of a harq_transmitter."""
+def radio_timing(clock: Clock | str | None, radio: Any) -> Callable[[], RadioTiming] | None:
+    """From the arguments of a harq_transmitter. None is lock-step."""
+    name = clock if callable(clock) else CLOCKS(clock or "auto")
 
     def timing() -> RadioTiming:
-        if clock:
-            return RadioTiming(clock)
+        if callable(name):
+            return RadioTiming(name)
         sink = radio() if callable(radio) else radio
         if isinstance(sink, radio_sink):
             side = sink._side
+            if name == "timed" and not side.now_s:
+                raise ValueError("a SoapySDR sink takes no timed bursts; let the clock run free")
             return RadioTiming(side.now_s, _core.samples_read_by(side.block), sink.counters)
+        if not hasattr(sink, "get_time_now"):
+            return RadioTiming()
         return RadioTiming(lambda: sink.get_time_now().get_real_secs())
 
-    if clock and radio:
+    if radio and (callable(name) or name == "lock-step"):
         raise ValueError("give the transmitter either a clock or a radio")
-    return timing if clock or radio else None
+    if name == "timed" and not radio:
+        raise ValueError("the timed clock needs the transmitter's radio")
+    if name == "free-running":
+        return RadioTiming
+    return timing if callable(name) or radio else None
 
 
 def transmit_control(
@@ -49,12 +62,14 @@ def transmit_control(
     frame_limit: int | None = None,
     timeout_s: float | None = REPORT_TIMEOUT_S,
     timing: Callable[[], RadioTiming] | None = None,
+    blind: bool = False,
 ) -> TransmitControl:
     control: TransmitControl
-    if timing:
-        control = PacedControl(
-            config, RealTimeTransmitter(config, sources, epoch, frame_limit), timing
+    if blind or timing:
+        link = (BlindTransmitter if blind else RealTimeTransmitter)(
+            config, sources, epoch, frame_limit
         )
+        control = PacedControl(config, link, timing or partial(RadioTiming, continuous=False))
     else:
         control = LockStepControl(
             config, LinkTransmitter(config, sources, epoch, frame_limit), timeout_s
@@ -75,22 +90,25 @@ class harq_transmitter(Composite):
     With a `radio`, which is a radio_sink or a function that returns one, it runs in real time, in
     one open burst. With a stock USRP sink there, or a `clock` that returns a radio's time in
     seconds, each frame is a burst with a "packet_len" tag. With neither, it runs in lock-step.
+    With a SoapySDR radio, or a `clock` of "free-running", it gives a continuous stream at the pace
+    of whatever takes it. A `blind` one expects no feedback.
     """
 
     def __init__(
         self,
         config: LinkConfig,
         payload: str = "pdu",
-        clock: Clock | None = None,
+        clock: Clock | str | None = None,
         radio: Any = None,
         metadata: bool = False,
+        blind: bool = False,
     ) -> None:
         check_options([config])
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
         queues = [PduQueue() for _ in range(config.users)]
         self._control = transmit_control(
-            config, queues, new_epoch(), timing=radio_timing(clock, radio)
+            config, queues, new_epoch(), timing=radio_timing(clock, radio), blind=blind
         )
         self._pdu_intake = PduIntake(queues, metadata)
         self._stream_intakes = list(map(StreamIntake, queues)) if streaming else []

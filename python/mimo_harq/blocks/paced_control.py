@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The HARQ transmitter on a radio's clock."""
+"""The HARQ transmitter on a radio's clock, or running free."""
 
 import math
 import threading
@@ -12,10 +12,12 @@ from gnuradio import gr
 
 from .. import _core
 from ..link.advice import radio_advice
+from ..link.blind import BlindTransmitter
 from ..link.lead import Lead
 from ..link.real_time import RealTimeTransmitter
 from ..link_config import LinkConfig
 from .bursts import Bursts, FrameBursts, OpenBurst
+from .free_running import FreeRun
 from .radio_clock import RadioClock
 from .transmit_control import TransmitControl
 
@@ -35,10 +37,13 @@ _MAX_QUEUED_GRANTS = 16
 class RadioTiming:
     """What the transmitter can see of the radio that it feeds."""
 
-    now_s: Callable[[], float]
+    now_s: Callable[[], float] | None = None
+    """Without it, the transmitter runs free."""
     samples_taken: Callable[[], int] | None = None
     """Without it, the sink is one that takes a burst for each frame."""
     counters: Callable[[], dict[str, int]] = dict
+    continuous: bool = True
+    """Whether, running free, it gives zeros while it has nothing to send."""
 
 
 class PacedControl(TransmitControl):
@@ -60,11 +65,14 @@ class PacedControl(TransmitControl):
         self._slot = 0
         self._link_slot = 0
         """The link's own count of slots, which a restart or a step of the radio's time leaves."""
+        self._free: FreeRun | None = None
         self._pacer: threading.Thread | None = None
         self._woken = threading.Event()
         self._begin = self.add_input("begin", self._start_pacer)
 
     def counters(self) -> dict[str, float]:
+        if self._free:
+            return {"rested_slots": self._free.rested}
         counters: dict[str, float] = {"late_bursts": 0, **self._radio_counters()}
         # The radio tells of stretches of lateness, and only the pacer sees how long they were.
         counters["late_bursts"] = max(counters["late_bursts"], self._late)
@@ -90,7 +98,7 @@ class PacedControl(TransmitControl):
         if self._pacer:
             self._pacer.join()
             self._pacer = None
-        slots = self.link.statistics.frames + self._skipped + self._rested
+        slots = self.link.statistics.frames + self._skipped + int(self.counters()["rested_slots"])
         if self.log_failure and (advice := radio_advice(self.counters(), slots, self._config)):
             gr.logger(self.alias()).warn(advice)
         return True
@@ -101,10 +109,21 @@ class PacedControl(TransmitControl):
             self._pacer.start()
 
     def _pace(self, _: None) -> None:
+        timing = self._find_timing()
+        if timing.now_s:
+            self._keep_time(timing, RadioClock(timing.now_s))
+            return
+        self._free = self._free or FreeRun(self.link, self._grants, timing.continuous, self.warn)
+        self._free.run(self.stopped, self._woken)
+        if self.link.finished:
+            self.finish()
+
+    def _keep_time(self, timing: RadioTiming, clock: RadioClock) -> None:
         self._has_priority = _core.ask_for_priority()
-        timing, publish = self._find_timing(), self._grants.publish
         self._radio_counters = timing.counters
-        clock, taken = RadioClock(timing.now_s), timing.samples_taken
+        publish, taken = self._grants.publish, timing.samples_taken
+        if isinstance(self.link, BlindTransmitter) and self.link.lead_in:
+            self.link.lead_in = round(_START_DELAY_S / self._frame_s)
         bursts = (
             OpenBurst(self._config, publish, taken) if taken else FrameBursts(self._config, publish)
         )

@@ -14,6 +14,7 @@ from ..radio.auto_gain import READING_S, AutoGain
 from ..radio.opening import open_side
 from ..radio.side import RadioSide
 from .message_block import MessageBlock
+from .resampling import connect_at_rates
 from .wiring import Composite, antenna_ports, connect_ports
 
 _RECEIVE_BUFFER_FRAMES = 100
@@ -41,8 +42,9 @@ class radio_sink(Composite):
     """Sends one complex stream per antenna through the device that `radio` names.
 
     It chooses the master clock and the buffers, sets the clocks, tunes, and checks all that. A
-    refusal is a ValueError, or with `exit_if_refused` one line and the end of the program. Give it
-    to the transmitter as its `radio`. A virtual device plays `channel`.
+    SoapySDR device that lacks the link's rate gets a resampler. A refusal is a ValueError, or with
+    `exit_if_refused` one line and the end of the program. Give it to the transmitter as its
+    `radio`. A virtual device plays `channel`.
     """
 
     def __init__(
@@ -55,12 +57,14 @@ class radio_sink(Composite):
         super().__init__("radio_sink", antenna_ports(config.tx_antennas), antenna_ports(0))
         self._side = _open(config, radio, channel, True, exit_if_refused)
         self._monitor = _core.make_radio_monitor()
-        connect_ports(self, config.tx_antennas, self, self._side.block)
-        self.msg_connect(self._side.block, "async_msgs", self._monitor, "async_msgs")
+        rates = config.rate, self._side.rate
+        connect_at_rates(self, config.tx_antennas, self, self._side.block, rates)
+        if self._side.now_s:
+            self.msg_connect(self._side.block, "async_msgs", self._monitor, "async_msgs")
 
     def counters(self) -> dict[str, int]:
         """Of late packets, underflows and the like."""
-        return dict(self._monitor.counters())
+        return dict(self._monitor.counters()) if self._side.now_s else {}
 
 
 class _GainControl(MessageBlock):
@@ -106,11 +110,11 @@ class radio_source(Composite):
             source.set_min_output_buffer(
                 port, 1 << (_RECEIVE_BUFFER_FRAMES * config.frame_samples).bit_length()
             )
-        connect_ports(self, antennas, source, self)
+        connect_at_rates(self, antennas, source, self, (self._side.rate, config.rate))
         self._gain = None
         if radio.fixed_rx_gain is None:
-            self._gain = _GainControl(self._side, config.rate)
-            meter = _core.make_level_meter(antennas, round(READING_S * config.rate))
+            self._gain = _GainControl(self._side, self._side.rate)
+            meter = _core.make_level_meter(antennas, round(READING_S * self._side.rate))
             connect_ports(self, antennas, source, meter)
             self.msg_connect(meter, "level", self._gain, "level")
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The message block around a LinkTransmitter, and its lock-step form."""
 
+import logging
 import threading
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..link_config import LinkConfig
 from .message_block import MessageBlock
 
 REPORT_TIMEOUT_S = 0.5
+_STARVED_TIMEOUTS = 3
+_UNANSWERED_TIMEOUTS = 10
 
 
 class TransmitControl(MessageBlock):
@@ -33,6 +36,12 @@ class TransmitControl(MessageBlock):
     def wake(self) -> None:
         """Any thread may say that a source has more."""
 
+    def warn(self, text: str) -> None:
+        if self.log_failure:
+            gr.logger(self.alias()).warn(text)
+        else:
+            logging.getLogger(__name__).warning("warning: %s", text)
+
     def _on_feedback(self, message: Any) -> None:
         self.link.receive(_core.from_pdu(message) or b"")
         if self.link.mismatch and self.log_failure and not self._warned:
@@ -49,6 +58,7 @@ class LockStepControl(TransmitControl):
         super().__init__(config, link)
         self._timeout_s = timeout_s
         self._sent_since_tick = False
+        self._timeouts = self._starved = self._read_by_timeout = 0
         self._wake = self.add_input("wake", lambda _: self._send())
         self._tick = self.add_input("tick", self._on_tick)
 
@@ -74,9 +84,36 @@ class LockStepControl(TransmitControl):
 
     def _on_tick(self, _: object) -> None:
         if not self._sent_since_tick:
+            self._diagnose()
             self.link.time_out()
         self._send()
         self._sent_since_tick = False
+
+    def _diagnose(self) -> None:
+        """A starved link is answered only for what each timeout pushes through the buffers."""
+        link = self.link
+        answers, self._read_by_timeout = (
+            link.messages_read - self._read_by_timeout,
+            link.messages_read,
+        )
+        if link.idle:
+            return
+        self._timeouts += 1
+        if self._starved < _STARVED_TIMEOUTS and answers:
+            # Buffers may hold many frames, but then they have taken as many timeouts to fill.
+            few = answers <= 4 * self._config.feedback_delay * self._timeouts * len(link.users)
+            self._starved, self._timeouts = (self._starved + 1) * few, 0
+            if self._starved == _STARVED_TIMEOUTS:
+                self.warn(
+                    "lock-step is starved: the path to the receiver holds more than "
+                    f"{self._config.feedback_delay} frames; set the clock to free-running, "
+                    "or raise feedback_delay"
+                )
+        elif self._timeouts == _UNANSWERED_TIMEOUTS and not link.messages_read and self.log_failure:
+            self.warn(
+                "no receiver has answered, and lock-step waits for one; for a file, set the "
+                "feedback address to none, and behind deep buffers the clock to free-running"
+            )
 
     def _send(self) -> None:
         # Lock-step alone keeps the queue this short, but for timeouts.

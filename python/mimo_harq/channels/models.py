@@ -8,6 +8,7 @@ from ..config.channel import ChannelConfig
 from ..config.link import LinkSettings
 from .impairments import impair
 from .measured import fit_capture
+from .profiles import LINE_OF_SIGHT_DOPPLER, profile_of
 
 _MAX_CFO_SUBCARRIERS = 8
 
@@ -35,6 +36,14 @@ def channel_spec(link: LinkSettings, channel: ChannelConfig) -> _core.ChannelSpe
         # Each seed starts at another snapshot, so that runs and users do not all see the same.
         gains = np.roll(capture.gains, -(channel.seed % len(capture.gains)), 0)
         spec.set_snapshots(gains, capture.hold_frames * link.frame_samples)
+    elif channel.channel not in _core.channel_names():
+        delays_s, powers, direct_power = profile_of(channel)
+        spec.doppler_hz, spec.direct_doppler_share = channel.doppler, LINE_OF_SIGHT_DOPPLER
+        spec.set_profile(
+            list(delays_s), list(powers), channel.tx_correlation, channel.rx_correlation
+        )
+        if direct_power:
+            spec.direct_gains = [complex(direct_power**0.5)] * (link.tx_antennas * link.rx_antennas)
     else:
         spec.doppler_hz = 0 if channel.channel == "awgn" else channel.doppler
         spec.set_named(channel.channel, channel.tx_correlation, channel.rx_correlation)

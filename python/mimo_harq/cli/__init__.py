@@ -19,6 +19,7 @@ from ..errors import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, calibrate_beta, curves, export
+from .plot_command import plot
 from .setup_commands import doctor, grc, keygen
 from .simulation_commands import reproduce, simulate
 from .terminal import reserve_stdout
@@ -48,6 +49,7 @@ for _command in (
     rx,
     channel,
     simulate,
+    plot,
     reproduce,
     bench,
     curves,

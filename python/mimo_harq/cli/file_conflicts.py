@@ -25,14 +25,15 @@ _WRITTEN = (
     "log",
     "save_channel",
     "record",
+    "waveform",
     "jsonl",
     "csv",
     "plot",
     "checkpoint",
     "report",
 )
-_SUFFIXES = {
-    "channel": ".npz",
+_SUFFIXES: dict[str, str | tuple[str, ...]] = {
+    "channel": (".npz", ".mat", ".csv"),
     "scheme": ".py",
     "detector": ".py",
     "estimator": ".py",
@@ -46,7 +47,7 @@ def _names(value: Any) -> Iterator[str]:
 
 
 def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return "--samples-out" if name == "waveform" else f"--{name.replace('_', '-')}"
 
 
 def piped_flags(options: dict[str, Any]) -> list[str]:
@@ -60,7 +61,7 @@ def _files(name: str, value: Any) -> Iterator[Path]:
         if not is_standard_output(each) and each.lower().endswith(_SUFFIXES.get(name, "")):
             if name != "record":
                 yield Path(each)
-            if name in ("record", "replay"):
+            if name in ("record", "replay", "waveform"):
                 yield from sigmf_paths(Path(each))
 
 

@@ -2,6 +2,7 @@
 """loopback, tx, rx and channel."""
 
 import contextlib
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ import click
 from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
 from ..config.link import WAVEFORM_SETTINGS
-from ..config.parsing import Integer, Number
+from ..config.parsing import Integer, Number, OneOf
 from ..flowgraphs.graphs import LinkGraph
 from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.supervision import running
 from ..flowgraphs.tunnel import Tunnel
 from ..flowgraphs.watching import Watcher
+from ..link.blind import NO_FEEDBACK, is_blind
 from ..recordings.outputs import Output
 from ..recordings.sigmf_files import implied_settings
 from ..samples.opening import open_recording
@@ -24,6 +26,8 @@ from ..samples.recording import Recording, datatype_of
 from .help import SectionedCommand
 from .link_options import (
     address_option,
+    clock_option,
+    dashboard_option,
     frames_option,
     input_option,
     key_option,
@@ -32,6 +36,7 @@ from .link_options import (
     open_outputs,
     open_sources,
     output_option,
+    record_option,
     report,
     return_option,
     timeout_option,
@@ -56,6 +61,15 @@ from .options import (
 @frames_option
 @timeout_option(10)
 @json_option
+@click.option(
+    "--feedback",
+    type=Parsed(OneOf(("zmq", NO_FEEDBACK), "feedback"), "name"),
+    default="zmq",
+    help="zmq, or none to send blind.",
+)
+@clock_option
+@record_option
+@dashboard_option
 @log_option
 @channel_log_option
 @setting_options(CHANNEL_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS)
@@ -66,9 +80,23 @@ def loopback(**options: Any) -> None:
     if options["frames"] and options["output"]:
         raise click.UsageError("--output needs --input; generated traffic is only checked")
     with open_outputs(options, link.users) as outputs, new_transfer(options, total) as transfer:
-        unkept = [TrafficCheck(channel.seed) if options["frames"] else Output() for _ in sources]
-        result = transfer.loopback(sources, outputs or unkept, options["frames"])
+        frames, blind = options["frames"], is_blind(options["feedback"])
+        unkept = [TrafficCheck(channel.seed) if frames else Output() for _ in sources]
+        result = transfer.loopback(sources, outputs or unkept, frames, options["record"], blind)
     report(result, options)
+
+
+def _waveform_file(options: dict[str, Any]) -> Path | None:
+    names = options["samples_out"]
+    if all("://" in name for name in names):
+        return None
+    if re.fullmatch(r"[\w.*-]+:\d+", names[0]):
+        raise click.UsageError(f"{names[0]} is no address; write tcp://{names[0]}")
+    answered = not is_blind(options["feedback"]) and options["feedback"] != FEEDBACK_ADDRESS
+    if len(names) > 1 or answered or options["device"] or options["tun"]:
+        raise click.UsageError("a file of samples goes with no other output, and with no feedback")
+    options["feedback"], options["clock"] = NO_FEEDBACK, "auto"
+    return Path(names[0])
 
 
 @click.command(cls=SectionedCommand)
@@ -80,9 +108,10 @@ def loopback(**options: Any) -> None:
     default=[TX_SAMPLES_ADDRESS],
     show_default=True,
     metavar="ADDRESS",
-    help="Bind here, and send samples. Once for each receiver.",
+    help="Bind here, once for each receiver. Or a file: SigMF, or raw by a suffix such as .sc16.",
 )
-@address_option("--feedback", FEEDBACK_ADDRESS, "Bind here, and take reports.")
+@address_option("--feedback", FEEDBACK_ADDRESS, "Bind here, and take reports; none sends blind.")
+@clock_option
 @timeout_option(60)
 @verbose_option
 @json_option
@@ -96,6 +125,7 @@ def loopback(**options: Any) -> None:
 )
 def tx(**options: Any) -> None:
     """Run the transmitter."""
+    options["waveform"] = _waveform_file(options)
     link, channel = link_settings(options)
     if not options["tun"]:
         sources, total = open_sources(options, link, channel.seed)
@@ -107,9 +137,11 @@ def tx(**options: Any) -> None:
             None,
         )
     with new_transfer(options, total) as transfer:
-        result = transfer.send(
-            sources, options["frames"], options["samples_out"], options["feedback"]
-        )
+        if options["waveform"]:
+            result = transfer.write(sources, options["frames"], options["waveform"])
+        else:
+            addresses = options["samples_out"], options["feedback"]
+            result = transfer.send(sources, options["frames"], *addresses)
     report(result, options, unseen="detector")
 
 
@@ -134,11 +166,12 @@ def _replayed(options: dict[str, Any]) -> Recording:
     "--user", type=Parsed(Integer(0, 15), "number"), default=0, help="Which of the users this is."
 )
 @address_option("--samples-in", RX_SAMPLES_ADDRESS, "Connect here for samples.")
-@address_option("--feedback", FEEDBACK_ADDRESS, "Connect here, and send reports.")
+@address_option("--feedback", FEEDBACK_ADDRESS, "Connect here, and send reports; or none.")
 @timeout_option(60)
 @verbose_option
 @json_option
-@click.option("--record", type=Path, metavar="NAME", help="Save all antennas' samples as SigMF.")
+@record_option
+@dashboard_option
 @click.option(
     "--replay",
     type=Path,
@@ -165,7 +198,7 @@ def _replayed(options: dict[str, Any]) -> Recording:
     [
         n
         for n in CHANNEL_SETTINGS + LINK_SETTINGS + RADIO_SETTINGS
-        if n not in ("tx_port", "rx_device")
+        if n not in ("tx_port", "tx_stages", "rx_device")
     ]
 )
 def rx(**options: Any) -> None:

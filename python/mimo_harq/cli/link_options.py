@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import click
 
+from ..blocks.harq_transmitter import CLOCKS
 from ..config.channel import ChannelConfig
 from ..config.parsing import Integer, Number
 from ..config.radio import RadioConfig
@@ -19,6 +20,7 @@ from ..flowgraphs.payload import open_source
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.tunnel import RETURN_ADDRESS
 from ..flowgraphs.watching import Watcher
+from ..link.blind import is_blind
 from ..link.results import RunResult
 from ..link.statistics import LinkStatistics
 from ..link_config import LinkConfig
@@ -34,6 +36,7 @@ from .options import (
     setting_values,
 )
 from .terminal import print_json, print_summary, progress_bar
+from .window import open_window
 
 _PIPE = "-"
 
@@ -51,8 +54,16 @@ frames_option = click.option(
     type=Parsed(Integer(1, 10**12), "number"),
     help="Send this many frames of generated traffic, in place of a file.",
 )
-
-
+record_option = click.option(
+    "--record", type=Path, metavar="NAME", help="Save all receive antennas' samples as SigMF."
+)
+clock_option = click.option(
+    "--clock",
+    type=Parsed(CLOCKS, "name"),
+    default="auto",
+    help="lock-step, free-running or timed; by default, as the samples' way needs.",
+)
+dashboard_option = click.option("--dashboard", is_flag=True, help="Show the link in a window.")
 verbose_option = click.option(
     "--verbose",
     is_flag=True,
@@ -138,19 +149,24 @@ def new_transfer(options: dict[str, Any], total: int | None) -> Iterator[Transfe
     radio = RadioConfig() if options.get("replay") else build(RadioConfig, setting_values(options))
     if not radio.device and (radio.freq or radio.rx_device):
         raise click.UsageError("name the radio with --device, such as --device type=b200")
+    window = open_window(link) if options.get("dashboard") else None
     with progress_bar(total) as bar, loggers(options, link) as followers:
 
         def show(payload_bytes: int, statistics: LinkStatistics) -> None:
             note = f"{payload_bytes / 1e6:.2f} MB, {statistics.retransmissions} retransmissions"
             bar.show(statistics.frames if options.get("frames") else payload_bytes, note)
+            if window:
+                window.attend()
 
         # A tunnel outlives its peer.
         watcher = Watcher(0 if options.get("tun") else options["timeout"], show)
-        yield Transfer(link, channel, watcher, radio, followers, options.get("key_file", ""))
+        extras = options.get("key_file", ""), options.get("clock", "auto"), window and window.block
+        yield Transfer(link, channel, watcher, radio, followers, *extras)
 
 
 def report(result: RunResult, options: dict[str, Any], unseen: str = "") -> None:
     """`unseen` names a setting of the other end, which this one knows only if it was told."""
+    result.blind = is_blind(options["feedback"])
     if options["as_json"]:
         untold = {unseen: None} if unseen and unseen not in setting_values(options) else {}
         print_json(result.as_json() | untold)

@@ -19,7 +19,7 @@ from ..config.link import WAVEFORM_SETTINGS
 from ..config.radio import RadioConfig
 from ..feedback.keys import write_new_key
 from ..radio.usrp import find_usrps
-from ..radio.virtual import MODULE_FOLDER
+from ..radio.virtual import MODULE_FOLDER, SOAPY_FOLDER
 from ..self_test.findings import Finding
 from ..self_test.report import SelfTest, report
 from .help import SectionedCommand
@@ -74,12 +74,12 @@ def _installation_findings() -> Iterator[Finding]:
         target,
         "use a host with SSE4, AVX2 or NEON" if best in _SLOW_TARGETS else fix,
     )
-    built = any(MODULE_FOLDER.glob("*.so"))
-    yield (
-        "Virtual USRP",
-        str(MODULE_FOLDER) if built else "not built",
-        None if built else "install libuhd-dev, and build again",
-    )
+    for name, folder, package in (
+        ("Virtual USRP", MODULE_FOLDER, "libuhd-dev"),
+        ("Virtual Soapy radio", SOAPY_FOLDER, "libsoapysdr-dev"),
+    ):
+        fix = None if any(folder.glob("*.so")) else f"install {package}, and build again"
+        yield name, "not built" if fix else str(folder), fix
 
 
 def _rate_finding() -> Finding:

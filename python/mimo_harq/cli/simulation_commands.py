@@ -10,14 +10,18 @@ from typing import Any
 
 import click
 
-from ..config.parsing import Integer, OneOf
+from ..config.parsing import Integer, OneOf, assignment
 from ..papers.lab import Lab
 from ..recordings.outputs import Output, output_file
 from ..simulation import output
+from ..simulation.axes import sweep_points
 from ..simulation.checkpoint import Checkpoint
+from ..simulation.plots import plot_results
 from ..simulation.results import SimulationResult
-from ..simulation.runs import Method, measure_run
-from ..simulation.sweep import Sweeper, sweep_points
+from ..simulation.runs import Method, Point, measure_run
+from ..simulation.search import Target
+from ..simulation.sweep import Sweeper
+from ..simulation.tables import as_csv
 from ..simulation.workers import worker_pool
 from .file_conflicts import piped_flags
 from .help import SectionedCommand
@@ -35,10 +39,10 @@ from .options import (
     setting_options,
     setting_values,
 )
+from .plot_command import axis_options, plot_format
 from .terminal import console, new_table, print_json, progress_bar
 
 PAPERS = ("zheng", "kim", "a2ir", "carvalho", "lin", "auto")
-_IMAGE_FORMATS = ("png", "svg", "pdf")
 
 
 def _worker_options(command: Command) -> Command:
@@ -67,6 +71,10 @@ def _sweeper(options: dict[str, Any]) -> Iterator[Sweeper]:
         yield Sweeper(executor, slots, checkpoint)
 
 
+def _swept(point: Point) -> list[tuple[str, Any]]:
+    return [(name, value) for name, value in point.swept if name not in ("scheme", "snr")]
+
+
 def _row(result: SimulationResult) -> list[str]:
     row, interval = result.as_json(), result.interval("spectral_efficiency")
     margin = (
@@ -75,6 +83,10 @@ def _row(result: SimulationResult) -> list[str]:
     delay = f"{1e3 * row['p99_delay_s']:.0f}" if row["p99_delay_s"] else "-"
     return [
         row["scheme"],
+        *(
+            f"{value:g}" if isinstance(value, float) else str(value)
+            for _, value in _swept(result._point)
+        ),
         f"{row['snr_db']:g}",
         f"{row['goodput_bps'] / 1e6:.2f}",
         f"{row['spectral_efficiency']:.2f}{margin}",
@@ -87,9 +99,21 @@ def _row(result: SimulationResult) -> list[str]:
 @click.command(cls=SectionedCommand)
 @click.option("--snr", metavar="LIST", help="In dB: 0,10 or 0:20:5, ends included.  [default: 15]")
 @click.option("--scheme", metavar="LIST", help="One or more schemes, between commas.")
+@click.option(
+    "--sweep",
+    type=Parsed(assignment, "NAME=LIST"),
+    multiple=True,
+    help="Vary any setting or scheme option; repeatable. A/B=1/x,2/y moves two together.",
+)
+@click.option(
+    "--find-snr",
+    type=Parsed(Target.parse, "MEASURE=VALUE"),
+    help="Find the SNR that reaches it, such as first_error_rate=0.1, within any range of --snr.",
+)
 @click.option("--jsonl", type=Path, metavar="FILE", help="Write the results as JSON Lines.")
 @click.option("--csv", type=Path, metavar="FILE", help="Write the results as CSV.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw them: .png, .svg or .pdf.")
+@axis_options
 @log_option
 @channel_log_option
 @_worker_options
@@ -101,14 +125,12 @@ def simulate(**options: Any) -> None:
     """Run a Monte Carlo sweep, on the same schemes and kernels as the live link."""
     values = setting_values(options, unchecked=("snr", "scheme"))
     snrs, schemes = values.pop("snr", None), values.pop("scheme", None)
-    points = sweep_points(
-        *configure(values, needs_scheme=False), build(Method, values), snrs, schemes
-    )
-    image_format = options["plot"] and OneOf(_IMAGE_FORMATS, "plot format")(
-        options["plot"].suffix[1:]
-    )
+    base = Point(*configure(values, needs_scheme=False), build(Method, values))
+    points, target = sweep_points(base, snrs, schemes, options["sweep"]), options["find_snr"]
+    image_format = options["plot"] and plot_format(options["plot"])
     if image_format:
-        output.new_figure()
+        # Tried first, so that a mistyped axis does not cost the sweep.
+        plot_results([SimulationResult(points[0], [], 0)], options["plot_x"], options["plot_y"])
     if options["log"] or options["save_channel"]:
         if len(points) > 1:
             raise click.UsageError(
@@ -126,16 +148,17 @@ def simulate(**options: Any) -> None:
         results = []
         with (
             _sweeper(options) as sweeper,
-            progress_bar(sum(p.method.frames for p in points)) as bar,
+            progress_bar(None if target else sum(p.method.frames for p in points)) as bar,
         ):
             sweeper.on_progress = bar.advance
-            for result in sweeper.sweep(points):
+            for result in sweeper.results(points, target):
                 results.append(result)
                 if options["as_json"]:
                     print_json(result.as_json())
         if not options["as_json"]:
             headings = (
                 "Scheme",
+                *(name for name, _ in _swept(points[0])),
                 "SNR\ndB",
                 "Goodput\nMb/s",
                 "Efficiency\nb/s/Hz",
@@ -148,8 +171,10 @@ def simulate(**options: Any) -> None:
             console(stderr=bool(piped_flags(options))).print(table)
         writers = {
             "jsonl": lambda: "".join(json.dumps(r.as_json()) + "\n" for r in results).encode(),
-            "csv": lambda: output.as_csv(results),
-            "plot": lambda: output.plot(results, image_format),
+            "csv": lambda: as_csv(results),
+            "plot": lambda: output.render(
+                plot_results(results, options["plot_x"], options["plot_y"]), image_format
+            ),
         }
         for kind, file in files.items():
             file.write(writers[kind]())

@@ -79,27 +79,28 @@ def new_table(*headings: str) -> Table:
 def print_summary(result: RunResult, stderr: bool) -> None:
     statistics, show = result.statistics, console(stderr).print
     speed = f", {result.realtime_factor:.2f} x real time" if result.realtime_factor else ""
-    show(
-        f"{result.payload_bytes:,} bytes in {statistics.frames:,} frames "
-        f"({result.air_time_s:.3f} s on the air{speed})"
-    )
+    lost = [user.lost_pdus for user in result.users if user.lost_pdus is not None]
+    fate = "Sent" if result.blind and not lost else "Delivered"
+    losses = f", and lost {sum(lost):,} PDUs" if sum(lost) else ", and lost none" * bool(lost)
+    show(f"{fate} {result.payload_bytes:,} bytes{losses}")
     show(
         f"Goodput {result.goodput_bps / 1e6:.2f} Mb/s, "
         f"{result.spectral_efficiency:.2f} bits per data element"
     )
+    show(f"{statistics.frames:,} frames ({result.air_time_s:.3f} s on the air{speed})")
     table = new_table("Stream", "First-try errors", "Retransmissions", "Dropped", "Usual MCS")
     for layer, stream in sorted(statistics.streams.items()):
         counts = f"{stream.first_error_rate:.1%}", str(stream.retransmissions), str(stream.dropped)
         table.add_row(str(layer), *counts, stream.usual_mcs or "-")
     show(table)
+    if result.link.scheme == "auto" and statistics.first_error_rate > 0.2 and not result.blind:
+        show("First-try errors lose no data: auto starts boldly, then sends small top-ups.")
     show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
     if result.radio:
         show("Radio: " + ", ".join(f"{name} {value:g}" for name, value in result.radio.items()))
     for index, user in enumerate(result.users):
         if len(result.users) > 1:
-            show(f"User {index}: {user.payload_bytes:,} bytes")
-        if user.lost_pdus:
-            show(f"PDUs lost: {user.lost_pdus}")
+            show(f"User {index}: {user.payload_bytes:,} bytes, {user.lost_pdus or 0} PDUs lost")
         if user.sent_sha256:
             show(f"SHA-256 sent     {user.sent_sha256}")
         if user.received_sha256:

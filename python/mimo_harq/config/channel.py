@@ -3,13 +3,25 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 from .. import _core
-from .impairments import FAULTS, INTERFERERS
-from .parsing import Integer, NameOrFile, Number, OneOf
+from .impairments import FAULTS, INTERFERERS, Terms
+from .parsing import Integer, NameOrFile, Number, NumberOrAuto, OneOf, Seconds
 from .settings import parse_fields, setting
 
-CHANNELS = tuple(_core.channel_names())
+CHANNELS = (*_core.channel_names(), *(f"tdl-{letter}" for letter in "abcde"))
+TAPS = Terms({"tap": {"DELAY": Seconds(0, 1e-3), "DB": Number(-200, 200)}})
+_MEASURED, _PROFILE = (".npz", ".mat"), ".csv"
+
+
+class _Channel(NameOrFile):
+    def __call__(self, value: Any) -> str:
+        return (
+            TAPS(value)
+            if str(value).strip().lower().startswith("tap:")
+            else super().__call__(value)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,11 +30,18 @@ class ChannelConfig:
 
     channel: str = setting(
         "epa",
-        NameOrFile(".npz", OneOf(CHANNELS, "channel")),
-        f"One of {', '.join(CHANNELS)}, or a measured channel in a .npz file.",
+        _Channel((*_MEASURED, _PROFILE), OneOf(CHANNELS, "channel")),
+        f"One of {', '.join(CHANNELS)}; taps, as tap:0:0+tap:200ns:-3 or in a .csv file; "
+        "or responses in a .npz or .mat file.",
     )
     snr: float = setting(15.0, Number(-50, 150), "On an occupied subcarrier.", unit="dB")
     doppler: float = setting(10.0, Number(0, 5000), "The largest Doppler shift.", unit="Hz")
+    delay_spread: float = setting(
+        1e-7, Seconds(0, 3e-6), "The RMS delay spread of a TDL channel, such as 300ns.", unit="s"
+    )
+    k_factor: float | str = setting(
+        "auto", NumberOrAuto(-30, 60), "Of tdl-d and tdl-e; auto is the standard's.", unit="dB"
+    )
     tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
     rx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring receive antennas.")
     delay: int = setting(0, Integer(0, 1 << 20), "Of the whole channel.", unit="samples")
@@ -46,7 +65,11 @@ class ChannelConfig:
 
     @property
     def is_measured(self) -> bool:
-        return self.channel not in CHANNELS
+        return self.channel.lower().endswith(_MEASURED)
+
+    @property
+    def _is_file(self) -> bool:
+        return self.channel.lower().endswith((*_MEASURED, _PROFILE))
 
     @property
     def _is_impaired(self) -> bool:
@@ -57,7 +80,7 @@ class ChannelConfig:
         recordings = [
             t.values[1] for t in INTERFERERS.terms(self.interference) if t.kind == "recording"
         ]
-        return [self.channel] * self.is_measured + recordings
+        return [self.channel] * self._is_file + recordings
 
     def independent(self, index: int) -> "ChannelConfig":
         """The same channel with fading and noise of its own, such as another user's. 0 is this."""

@@ -1,30 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How interferers and front-end faults are written: kind:value:value, joined by +."""
+"""How interferers, front-end faults and taps are written: kind:value:value, joined by +."""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .parsing import Number, OneOf
-
-_FRACTIONS = {"": 1.0, "m": 1e-3, "u": 1e-6, "\N{MICRO SIGN}": 1e-6, "n": 1e-9}
-
-
-@dataclass(frozen=True)
-class Seconds(Number):
-    """A time, perhaps written as 1.5m, 100us or 300 ns."""
-
-    def __call__(self, value: Any) -> float:
-        match = re.fullmatch(rf"(.*?)\s*([{''.join(_FRACTIONS)}]?)s?", str(value).strip(), re.S)
-        assert match
-        try:
-            seconds = float(f"{float(match[1]) * _FRACTIONS[match[2]]:.12g}")
-        except ValueError:
-            raise ValueError(f"{value!r} is not a time such as 0.001, 1ms or 300ns") from None
-        if not self.lowest <= seconds <= self.highest:
-            raise ValueError(f"{value} is not between {self.lowest:g} and {self.highest:g} s")
-        return seconds
+from .parsing import Number, OneOf, Seconds
 
 
 class Term(NamedTuple):

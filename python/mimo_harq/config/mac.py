@@ -56,6 +56,9 @@ class Mac:
         "On a radio, how long before its time a frame is planned; auto follows the host.",
         unit="ms",
     )
+    blind_transmissions: int = setting(
+        1, Integer(1, 16), "With no feedback, the redundancy versions that each block is sent in."
+    )
     users: int = setting(1, Integer(1, 16), "Receivers, each with its own data and feedback.")
     user_scheduling: str = setting(
         "round-robin",

@@ -4,12 +4,13 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "g": 1e9}
 _QUANTITY = re.compile(r"(.*?)\s*([kKMGg]?)(?:[Hh][Zz]|[Ss](?:/s|ps))?")
+_FRACTIONS = {"": 1.0, "m": 1e-3, "u": 1e-6, "\N{MICRO SIGN}": 1e-6, "n": 1e-9}
 _MINUS_SIGN = "\N{MINUS SIGN}"
 
 
@@ -41,6 +42,22 @@ class Number:
 class NumberOrAuto(Number):
     def __call__(self, value: Any) -> Any:
         return "auto" if str(value).strip().lower() == "auto" else super().__call__(value)
+
+
+@dataclass(frozen=True)
+class Seconds(Number):
+    """A time, perhaps written as 1.5m, 100us or 300 ns."""
+
+    def __call__(self, value: Any) -> float:
+        match = re.fullmatch(rf"(.*?)\s*([{''.join(_FRACTIONS)}]?)s?", str(value).strip(), re.S)
+        assert match
+        try:
+            seconds = float(f"{float(match[1]) * _FRACTIONS[match[2]]:.12g}")
+        except ValueError:
+            raise ValueError(f"{value!r} is not a time such as 0.001, 1ms or 300ns") from None
+        if not self.lowest <= seconds <= self.highest:
+            raise ValueError(f"{value} is not between {self.lowest:g} and {self.highest:g} s")
+        return seconds
 
 
 @dataclass(frozen=True)
@@ -142,15 +159,15 @@ def assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def number_list(value: Any) -> list[float]:
+def number_list(value: Any, number: Callable[[str], float] = quantity) -> list[float]:
     """Numbers between commas. first:last:step is a range with both ends included."""
     numbers: list[float] = []
     for part in str(value).split(","):
-        match [quantity(word) for word in part.split(":")]:
+        match [number(word) for word in part.split(":")]:
             case [single]:
                 numbers.append(single)
             case [first, last, step] if step and 0 <= (steps := (last - first) / step) <= 1000:
-                numbers += [round(first + step * i, 9) for i in range(int(steps + 1e-9) + 1)]
+                numbers += [round(first + step * i, 12) for i in range(int(steps + 1e-9) + 1)]
             case _:
                 raise ValueError(f"{part!r} is not first:last:step, with at most 1000 steps")
     return numbers

@@ -14,6 +14,7 @@ from ..blocks.signal_path import channel_model, sample_sink, sample_source
 from ..blocks.transmit_control import TransmitControl
 from ..blocks.wiring import connect_ports
 from ..config.channel import ChannelConfig
+from ..link.blind import NO_FEEDBACK, is_blind
 from ..link_config import LinkConfig
 from ..recordings.outputs import Output
 
@@ -37,6 +38,10 @@ class LinkGraph(gr.top_block):
     def counters(self) -> dict[str, float]:
         return {name: count for block in self._counting for name, count in block.counters().items()}
 
+    @property
+    def has_receiver(self) -> bool:
+        return bool(self._receiving)
+
     def keep(self, block: gr.basic_block) -> None:
         self._kept.append(block)
 
@@ -45,36 +50,45 @@ class LinkGraph(gr.top_block):
         return all(sink._ended() for sink in self._sample_sinks)
 
     def add_transmitter(
-        self, control: TransmitControl, feedback_address: str, faults: ChannelConfig | None
+        self,
+        control: TransmitControl,
+        feedback_address: str,
+        faults: ChannelConfig | None,
+        timed: bool,
     ) -> tuple[gr.block, str]:
         """The block that gives the samples, and the feedback address in use."""
         control.log_failure = False
-        feedback = feedback_source(feedback_address, True, faults, self._key_file)
-        samples = wire_transmitter(self, self._link, control, feedback, self._real_time)
+        feedback = None
+        if not is_blind(feedback_address):
+            feedback = feedback_source(feedback_address, True, faults, self._key_file)
+        samples = wire_transmitter(self, self._link, control, feedback, timed)
         self._kept += control, feedback
         self._counting += samples, control
-        return samples, feedback.endpoint()
+        return samples, feedback.endpoint() if feedback else NO_FEEDBACK
 
     def add_receiver(
         self,
         samples: gr.block,
         user: int,
         output: Output,
-        feedback_address: str | None,
+        feedback_address: str,
         faults: ChannelConfig,
+        view: Any = None,
     ) -> ReceiveControl:
         control = ReceiveControl(self._link, user, output.write)
         control.log_failure = False
         feedback = (
-            feedback_sink(feedback_address, False, faults, self._key_file)
-            if feedback_address
-            else None
+            None
+            if is_blind(feedback_address)
+            else feedback_sink(feedback_address, False, faults, self._key_file)
         )
         demodulator, detector = wire_receiver(
             self, self._link, control, feedback, user, self._real_time
         )
         connect_ports(self, self._link.rx_antennas, samples, demodulator)
-        self._kept += control, feedback, samples
+        if view:
+            self.msg_connect(detector, "detections", view, "detections")
+        self._kept += control, feedback, samples, view
         self._counting += [demodulator, samples] if self._real_time else []
         self._receiving += samples, demodulator, detector
         return control

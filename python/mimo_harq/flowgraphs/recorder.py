@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Samples to a SigMF recording, or to a raw file."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
@@ -26,7 +27,8 @@ class Recorder(gr.sync_block):
 
     def __init__(self, output: Output, link: LinkConfig, datatype: str) -> None:
         super().__init__("recorder", [np.complex64] * link.rx_antennas, None)
-        self.failure: str | None = None
+        self.failure: Exception | None = None
+        self.stopped = threading.Event()
         self.samples = 0
         self.began = datetime.now(UTC)
         self.starts = [(0, 0)]
@@ -44,8 +46,12 @@ class Recorder(gr.sync_block):
                 self._output.write(self._packed(np.stack([each[:count] for each in inputs], 1)))
                 self.samples += count
             except TransferError as error:
-                self.failure = str(error)
+                self.failure = error
         return count
+
+    def stop(self) -> bool:
+        self.stopped.set()
+        return True
 
     def _note_time(self, offset: int, time: object) -> None:
         if not isinstance(time, tuple) or len(self.starts) == _MOST_SEGMENTS:
@@ -60,26 +66,38 @@ class Recorder(gr.sync_block):
         values = samples.view(np.float32)
         if self._parts.kind != "f":
             half = 2.0 ** (8 * self._parts.itemsize - 1)
-            values = np.clip(np.rint(values * half), -half, half - 1) + half * (
-                self._parts.kind == "u"
-            )
+            values *= half
+            np.rint(values.clip(-half, half - 1, out=values), out=values)
+            values += half * (self._parts.kind == "u")
         return values.astype(self._parts, copy=False).tobytes()
 
 
 @contextmanager
 def recording(
-    name: Path, link: LinkConfig, frequency_hz: float, raw_type: str | None = None
+    name: Path,
+    link: LinkConfig,
+    frequency_hz: float,
+    raw_type: str | None = None,
+    waveform: bool = False,
 ) -> Iterator[Recorder]:
-    """Whatever was recorded is kept, however the run ends: a failed one is the most wanted."""
+    """What a receiver heard is kept however the run ends: a failed one is the most wanted.
+
+    A `waveform` must be whole. Its level is known, so 16 bits hold it in half the room.
+    """
+    datatype = raw_type or ("ci16_le" if waveform else "cf32_le")
     meta, data = (None, name) if raw_type else sigmf_paths(name)
     with ExitStack() as stack:
         description = stack.enter_context(output_file(meta)) if meta else Output()
         samples = stack.enter_context(output_file(data))
-        recorder = Recorder(samples, link, raw_type or "cf32")
+        recorder = Recorder(samples, link, datatype)
+        wanted = not waveform
         try:
             yield recorder
+            wanted = True
         finally:
-            if recorder.samples:
+            if wanted and recorder.samples:
                 samples.commit()
-                description.write(metadata(link, recorder.starts, frequency_hz, recorder.began))
+                description.write(
+                    metadata(link, recorder.starts, frequency_hz, recorder.began, datatype)
+                )
                 description.commit()

@@ -6,10 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from gnuradio import gr
 
-from ..blocks.message_block import MessageBlock
 from ..errors import TransferError
 
 WATCH_INTERVAL_S = 0.1
@@ -51,7 +51,11 @@ def wait_until(condition: Callable[[], bool], limit_s: float) -> bool:
     return met
 
 
-def raise_failure(*blocks: MessageBlock) -> None:
+class Fallible(Protocol):
+    failure: Exception | None
+
+
+def raise_failure(*blocks: Fallible) -> None:
     for block in blocks:
         if isinstance(block.failure, OSError):
             raise TransferError(f"cannot read the input: {block.failure.strerror}")

@@ -6,7 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,14 @@ from ..config.channel import ChannelConfig
 from ..config.radio import RadioConfig
 from ..delivery.sources import PduSource
 from ..errors import TransferError
+from ..link.blind import NO_FEEDBACK, is_blind
 from ..link.receiver import LinkReceiver
 from ..link.results import RunResult, UserResult
 from ..link.transmitter import LinkTransmitter, seeded_epoch
 from ..link_config import LinkConfig
 from ..radio.virtual import plays_channel_as_set
-from ..recordings.outputs import Output
-from ..samples.recording import Recording
+from ..recordings.outputs import Output, is_standard_output
+from ..samples.recording import RAW_TYPES, Recording
 from .graphs import LinkGraph
 from .recorder import Recorder, recording
 from .replay import Replay
@@ -53,38 +54,47 @@ class Transfer:
     loggers: Sequence[Callable[[LinkTransmitter | LinkReceiver], None]] = ()
     """Each is given each end before it starts."""
     key_file: str = ""
+    clock: str = "auto"
+    view: Any = None
+    """A block for the first receiver's detections."""
 
     def loopback(
-        self, sources: Sequence[PduSource], outputs: Sequence[Output], frames: int | None
+        self,
+        sources: Sequence[PduSource],
+        outputs: Sequence[Output],
+        frames: int | None,
+        record: Path | None = None,
+        blind: bool = False,
     ) -> RunResult:
+        """The recording is of the first receiver's samples."""
         graph = self._new_graph("loopback")
         # Nothing between the two ends can get lost, so a timeout could only disturb the seed.
         epoch = new_epoch() if self._on_radio else seeded_epoch(self.channel.seed)
         control, samples, feedback = self._add_sender(
-            graph, sources, frames, epoch, _private_address(), None
+            graph, sources, frames, epoch, NO_FEEDBACK if blind else _private_address(), None
         )
-        heard, antennas, receivers = self._radio_source(), self.link.rx_antennas, []
-        for user, output in enumerate(outputs):
-            channel = self.channel.independent(user)
-            if not self._on_radio:
-                [address] = graph.send(
-                    graph.add_channel(samples, channel), antennas, [_private_address()]
-                )
-                heard = sample_source(antennas, address)
-            receivers.append(
-                self._logged(graph.add_receiver(heard, user, output, feedback, channel))
-            )
+        channels = [self.channel.independent(user) for user in range(len(outputs))]
+        on_radio = self._radio_source()
+        heard = [on_radio or self._through(graph, samples, channel) for channel in channels]
+        receivers = [
+            self._add_receiver(graph, heard[user], user, output, feedback, channels[user])
+            for user, output in enumerate(outputs)
+        ]
         if not self._on_radio and len(outputs) == 1:
             graph.split_cores()
 
-        with running(graph):
+        with self._recording(graph, heard[0], record) as recorder, running(graph):
             started = time.perf_counter()
             self.watcher.follow_sender(control, receivers)
+            if blind:
+                self.watcher.follow_to_end(receivers[0])
             wall_time_s = time.perf_counter() - started
         raise_failure(*receivers)
         as_set = plays_channel_as_set(self.radio.receiving_device, self.radio.gain)
         known = self.channel if as_set or not self._on_radio else None
-        result = RunResult(self.link, known, control.link.statistics, [], wall_time_s)
+        result = RunResult(
+            self.link, known, (receivers[0] if blind else control).link.statistics, [], wall_time_s
+        )
         result.measured_snr_db = receivers[0].link.snr_db
         result.statistics.air.mirrored = receivers[0].link.statistics.air.mirrored
         result.radio = _radio_counters(graph, control) if self._on_radio else None
@@ -93,7 +103,27 @@ class Transfer:
                 _received(receiver.link.delivery, output if frames is None else None)
             )
             result.users[-1].sent_sha256 = sender.delivery.sha256 if frames is None else None
+        _note_recording(result.users[0], recorder)
         return result
+
+    def write(self, sources: Sequence[PduSource], frames: int | None, path: Path) -> RunResult:
+        """To a file: raw if its suffix names a type of sample, and otherwise SigMF."""
+        graph, count = self._new_graph("transmitter"), self.link.tx_antennas
+        control, samples, _ = self._add_sender(
+            graph, sources, frames, seeded_epoch(self.channel.seed), NO_FEEDBACK, self.channel
+        )
+        # Each transmit antenna's samples will be a receive antenna's.
+        cabled = replace(
+            self.link, antennas=f"{count}x{count}", rx_selection=0, layers=self.link.layer_count
+        )
+        raw_type = "cf32" if is_standard_output(path) else RAW_TYPES.get(path.suffix[1:].lower())
+        with recording(path, cabled, self.radio.freq, raw_type, waveform=True) as recorder:
+            connect_ports(graph, count, samples, recorder)
+            with running(graph):
+                self.watcher.follow_sender(control, [recorder])
+                recorder.stopped.wait()
+            raise_failure(recorder)
+        return self._sent(graph, control, frames)
 
     def send(
         self,
@@ -110,7 +140,12 @@ class Transfer:
             graph.send(samples, self.link.tx_antennas, samples_addresses)
         with running(graph):
             self.watcher.follow_sender(control, [])
+            if is_blind(feedback_address):
+                self.watcher.follow_samples(samples, graph.drained)
             wait_until(graph.drained, _DRAIN_S)
+        return self._sent(graph, control, frames)
+
+    def _sent(self, graph: LinkGraph, control: TransmitControl, frames: int | None) -> RunResult:
         users = [
             UserResult(
                 user.delivery.confirmed_bytes,
@@ -135,16 +170,18 @@ class Transfer:
         graph = self._new_graph("receiver")
         sink, antennas = output or Output(), self.link.rx_antennas
         if isinstance(samples, Recording):
-            source, feedback = Replay(samples, self.link), None
+            source, feedback = Replay(samples, self.link), NO_FEEDBACK
         else:
             source = self._radio_source() or sample_source(antennas, samples)
             feedback = feedback_address
-        control = self._logged(graph.add_receiver(source, user, sink, feedback, self.channel))
+        control = self._add_receiver(graph, source, user, sink, feedback, self.channel)
         # A restarted transmitter's bytes must stay out of the file.
         whole = control.first_stream_only = whole and output is not None
         link, first_stream = control.link, control.link.delivery
         with self._recording(graph, source, record) as recorder, running(graph):
-            self.watcher.follow_receiver(control)
+            self.watcher.follow_receiver(
+                control, isinstance(source, Replay) or not is_blind(feedback)
+            )
         if isinstance(source, Replay) and source.failure:
             raise source.failure
         raise_failure(control)
@@ -158,8 +195,7 @@ class Transfer:
                 else self.watcher.silence_cause(link.statistics)
             )
         users = [_received(delivery, sink if whole or delivery.ended else None)]
-        if recorder and recorder.failure:
-            users[0].failure = "; ".join(filter(None, (users[0].failure, recorder.failure)))
+        _note_recording(users[0], recorder)
         radio = _radio_counters(graph, None) if self._on_radio else None
         return RunResult(
             self.link, None, link.statistics, users, measured_snr_db=link.snr_db, radio=radio
@@ -187,17 +223,31 @@ class Transfer:
         """Without `faults` it is part of a loopback. Also gives the samples and the address."""
         sink = radio_sink(self.link, self.radio, self.channel) if self._on_radio else None
         timeout_s = REPORT_TIMEOUT_S if faults else None
-        control = transmit_control(
-            self.link, sources, epoch, frames, timeout_s, radio_timing(None, sink)
-        )
+        timing, blind = radio_timing(self.clock, sink), is_blind(feedback_address)
+        control = transmit_control(self.link, sources, epoch, frames, timeout_s, timing, blind)
+        timed = bool(timing and timing().now_s)
         for logger in self.loggers:
             logger(control.link)
-        samples, feedback = graph.add_transmitter(control, feedback_address, faults)
+        samples, feedback = graph.add_transmitter(control, feedback_address, faults, timed)
         if sink:
             graph.radiate(samples, sink)
         return control, samples, feedback
 
-    def _logged(self, control: ReceiveControl) -> ReceiveControl:
+    def _through(self, graph: LinkGraph, samples: Any, channel: ChannelConfig) -> Any:
+        faded, antennas = graph.add_channel(samples, channel), self.link.rx_antennas
+        return sample_source(antennas, graph.send(faded, antennas, [_private_address()])[0])
+
+    def _add_receiver(
+        self,
+        graph: LinkGraph,
+        samples: Any,
+        user: int,
+        output: Output,
+        feedback: str,
+        faults: ChannelConfig,
+    ) -> ReceiveControl:
+        view = self.view if not graph.has_receiver else None
+        control = graph.add_receiver(samples, user, output, feedback, faults, view)
         for logger in self.loggers:
             logger(control.link)
         return control
@@ -213,6 +263,11 @@ class Transfer:
             connect_ports(graph, self.link.rx_antennas, source, recorder)
             graph.keep(recorder)
             yield recorder
+
+
+def _note_recording(user: UserResult, recorder: Recorder | None) -> None:
+    if recorder and recorder.failure:
+        user.failure = "; ".join(filter(None, (user.failure, str(recorder.failure))))
 
 
 def _no_frames_in(recorded: Recording, link: LinkConfig) -> str:
@@ -237,6 +292,7 @@ def _received(delivery: DeliveryReceiver, output: Output | None) -> UserResult:
     """With an output, the stream must be whole, and is then committed."""
     result = UserResult(delivery.delivered_bytes, delivery.lost_pdus)
     if output is None:
+        result.payload_bytes += delivery.partial_bytes
         return result
     result.received_sha256 = delivery.sha256
     if delivery.intact:

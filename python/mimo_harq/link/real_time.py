@@ -37,12 +37,16 @@ class RealTimeTransmitter(LinkTransmitter):
         self.round_trips = Counter[int]()
         """In slots, from planning a frame to planning the first that knows its fate."""
         self.load = LoadControl(config.frame_duration_s)
-        self._longest_wait = max(round(_LONGEST_WAIT_S / config.frame_duration_s), 16)
         self._keep_alive = min(round(_KEEP_ALIVE_S / config.frame_duration_s), _KEEP_ALIVE_SLOTS)
         self._slot = self._last_sent = 0
         self._planned_at: dict[int, int] = {}
-        self._mean_trip = self._trip_spread = self._longest_wait / 8
         self._longest_trip = 0.0
+        self.wait_at_most(_LONGEST_WAIT_S)
+
+    def wait_at_most(self, seconds: float) -> None:
+        """For a report. Until it has measured the round trip, it waits nearly as long."""
+        self._longest_wait = max(round(seconds / self.config.frame_duration_s), 16)
+        self._mean_trip = self._trip_spread = self._longest_wait / 8
 
     def _usual_processes(self) -> int:
         return 256 // max(self.config.layer_count, 4)

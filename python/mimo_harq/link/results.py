@@ -32,6 +32,7 @@ class RunResult:
     measured_snr_db: float | None = None
     radio: dict[str, float] | None = None
     """The counters of a run in real time."""
+    blind: bool = False
 
     @property
     def payload_bytes(self) -> int:
@@ -71,7 +72,7 @@ class RunResult:
         statistics = self.statistics
         return {
             "version": FORMAT_VERSION,
-            "scheme": self.link.scheme,
+            "scheme": None if self.blind else self.link.scheme,
             "detector": self.link.detector,
             "antennas": self.link.antennas,
             "channel": self.channel.channel if self.channel else None,

@@ -70,6 +70,11 @@ class LinkTransmitter:
         return sum(user.delivery.confirmed_bytes for user in self.users)
 
     @property
+    def progress(self) -> int:
+        """It grows for as long as the link works."""
+        return self.confirmed_bytes if self.frame_limit is None else self.messages_read
+
+    @property
     def idle(self) -> bool:
         return all(user.delivery.idle for user in self.users)
 

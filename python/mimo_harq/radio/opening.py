@@ -4,7 +4,9 @@
 from ..config.channel import ChannelConfig
 from ..config.radio import RadioConfig
 from ..link_config import LinkConfig
+from .arguments import parse_arguments
 from .side import RadioRefusalError, RadioSide
+from .soapy import Soapy
 from .usrp import Usrp
 from .virtual import with_channel
 
@@ -16,6 +18,11 @@ def open_side(
     device = radio.device if sending else radio.receiving_device
     if not device:
         raise RadioRefusalError("name the radio with --device, such as --device type=b200")
+    if parse_arguments(device).get("driver") == "":
+        raise RadioRefusalError("name the driver, such as driver=lime: nothing probes for radios")
     if not radio.freq:
         raise RadioRefusalError("a radio needs --freq: nothing is sent or tuned until it is named")
-    return Usrp(with_channel(device, link, channel), link, radio, sending)
+    arguments = with_channel(device, link, channel)
+    side = (Soapy if "driver" in arguments else Usrp)(arguments, link, radio, sending)
+    side.set_stages(radio.tx_stages if sending else radio.rx_stages)
+    return side

@@ -4,8 +4,7 @@
 import os
 import time
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from ..config.radio import RadioConfig
@@ -13,12 +12,10 @@ from ..link_config import LinkConfig
 from ..optional import need
 from .arguments import join_arguments, parse_arguments
 from .products import Product, find_product
-from .side import RadioRefusalError, RadioSide
+from .side import CHUNK_S, RadioRefusalError, RadioSide, refusal, require_taken
 
 _LOCK_PATIENCE_S = 1.5
 _LOCK_POLL_S = 0.05
-_CHUNK_S = 0.001
-"""Of the samples in one call to the driver."""
 
 
 def import_uhd() -> Any:
@@ -33,20 +30,6 @@ def find_usrps(arguments: str) -> list[str]:
     uhd = import_uhd()
     # Its find_devices() fails in GNU Radio 3.10.5.
     return [device.to_string() for device in uhd.find(uhd.device_addr(arguments))]
-
-
-@contextmanager
-def _refusal(what: str, fix: str = "", part: str = "") -> Iterator[None]:
-    try:
-        yield
-    except (RuntimeError, ValueError, LookupError) as error:
-        cause = f"the device refuses {what}: {' '.join(str(error).split())}"
-        raise RadioRefusalError(cause, fix, part) from None
-
-
-def _require_taken(what: str, wanted: float, taken: float, tolerance: float, fix: str = "") -> None:
-    if abs(wanted - taken) > tolerance:
-        raise RadioRefusalError(f"the device took a {what} of {taken:.10g}, not {wanted:.10g}", fix)
 
 
 def _locks(read_sensor: Callable[[], Any]) -> bool:
@@ -79,30 +62,29 @@ class Usrp(RadioSide):
         self._count = link.tx_antennas if sending else link.rx_antennas
         self._device, self._arguments = self._identify(arguments, link, sending)
         streams = self._uhd.stream_args(cpu_format="fc32", channels=list(range(self._count)))
-        with _refusal(f"to open with {radio.device if sending else radio.receiving_device}"):
+        with refusal(f"to open with {radio.device if sending else radio.receiving_device}"):
             make = self._uhd.usrp_sink if sending else self._uhd.usrp_source
             self.block = make(self._arguments, streams)
         self._device.sides[sending] = self
         # It would log each stretch of late packets, underflows and overflows, which are counted.
         self.block.set_log_level("critical")
         for board in self._boards if radio.subdev else ():
-            with _refusal(f"the subdevice {radio.subdev}"):
+            with refusal(f"the subdevice {radio.subdev}"):
                 self.block.set_subdev_spec(radio.subdev, board)
         if not self._device.clocks_are_set:
             self._set_clocks()
             self._device.clocks_are_set = True
         self._set_rate(link.rate)
+        self.rate, block = link.rate, self.block
+        self.now_s = lambda: float(block.get_time_now().get_real_secs())
         for channel in range(self._count):
             self._tune(channel, radio.tx_port if sending else radio.rx_port)
         if (gain_db := radio.gain if sending else radio.fixed_rx_gain) is not None:
-            _require_taken("gain", gain_db, self.set_gain(gain_db), 1)
-        self.block.set_max_noutput_items(max(round(_CHUNK_S * link.rate), 512))
+            require_taken("gain", gain_db, self.set_gain(gain_db), 1)
+        self.block.set_max_noutput_items(max(round(CHUNK_S * link.rate), 512))
         if not sending:
             # The usual 0.1 s races the delay with which several channels start.
             self.block.set_recv_timeout(0.5, False)
-
-    def now_s(self) -> float:
-        return float(self.block.get_time_now().get_real_secs())
 
     def gain_range_db(self) -> tuple[float, float]:
         gains = self.block.get_gain_range(0)
@@ -110,9 +92,17 @@ class Usrp(RadioSide):
 
     def set_gain(self, gain_db: float) -> float:
         for channel in range(self._count):
-            with _refusal(f"the gain of channel {channel}"):
+            with refusal(f"the gain of channel {channel}"):
                 self.block.set_gain(gain_db, channel)
         return float(self.block.get_gain(0))
+
+    def stages(self) -> dict[str, tuple[float, float]]:
+        ranges = {name: self.block.get_gain_range(name, 0) for name in self.block.get_gain_names(0)}
+        return {name: (gains.start(), gains.stop()) for name, gains in ranges.items()}
+
+    def set_stage(self, name: str, gain_db: float) -> None:
+        for channel in range(self._count):
+            self.block.set_gain(gain_db, name, channel)
 
     def describe(self) -> dict[str, Any]:
         block, product = self.block, self._device.product
@@ -161,12 +151,12 @@ class Usrp(RadioSide):
             # An X310 resets its clocks even when it is given the source that it has.
             if radio.clock_source not in ("", block.get_clock_source(board)):
                 known = radio.clock_source in block.get_clock_sources(board)
-                with _refusal(
+                with refusal(
                     f"the clock source {radio.clock_source}", cabling * known, "Reference" * known
                 ):
                     block.set_clock_source(radio.clock_source, board)
             if radio.time_source:
-                with _refusal(f"the time source {radio.time_source}"):
+                with refusal(f"the time source {radio.time_source}"):
                     block.set_time_source(radio.time_source, board)
             # On its internal source a B210 reads as unlocked.
             if (
@@ -177,20 +167,20 @@ class Usrp(RadioSide):
                 cause = f"the device is not locked to its {source} reference"
                 raise RadioRefusalError(cause, cabling, "Reference")
         if radio.time_source or block.get_time_source(0) not in ("internal", "none"):
-            with _refusal("to set its time on a PPS edge", "check the PPS cable", "PPS"):
+            with refusal("to set its time on a PPS edge", "check the PPS cable", "PPS"):
                 block.set_time_unknown_pps(self._uhd.time_spec(0))
 
     def _set_rate(self, rate: float) -> None:
-        with _refusal(f"{self._count} channels at {rate:.10g} S/s"):
+        with refusal(f"{self._count} channels at {rate:.10g} S/s"):
             self.block.set_samp_rate(rate)
         fix = "give both ends that rate, or choose a master_clock_rate that this one divides"
-        _require_taken("rate", rate, self.block.get_samp_rate(), 1e-7 * rate, fix)
+        require_taken("rate", rate, self.block.get_samp_rate(), 1e-7 * rate, fix)
 
     def _tune(self, channel: int, port: str) -> None:
         block, radio = self.block, self._radio
-        with _refusal(f"the frequency of channel {channel}"):
+        with refusal(f"the frequency of channel {channel}"):
             block.set_center_freq(self._uhd.tune_request(radio.freq, radio.lo_offset), channel)
-        _require_taken("frequency", radio.freq, block.get_center_freq(channel), 100)
+        require_taken("frequency", radio.freq, block.get_center_freq(channel), 100)
         if "lo_locked" in block.get_sensor_names(channel) and not _locks(
             lambda: block.get_sensor("lo_locked", channel)
         ):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The device type mimo_harq_virtual: how UHD finds it, and how it gets its channel."""
+"""The device type mimo_harq_virtual: how UHD and SoapySDR find it, and how it gets its channel."""
 
 import ctypes
 import os
@@ -16,6 +16,7 @@ from .arguments import parse_arguments
 
 DEVICE_TYPE = "mimo_harq_virtual"
 MODULE_FOLDER = Path(__file__).resolve().parent.parent / "uhd_modules"
+SOAPY_FOLDER = MODULE_FOLDER.with_name("soapy_modules")
 _CHANNEL_SETTINGS = (
     "channel",
     "snr",
@@ -32,16 +33,17 @@ _CHANNEL_FAULTS = ("dead_rx", "dead_tx", "rank_one")
 
 def register() -> None:
     """UHD reads its module path once, as it loads. That takes too long to do here for everyone."""
-    known = os.environ.get("UHD_MODULE_PATH", "")
-    if MODULE_FOLDER.is_dir() and str(MODULE_FOLDER) not in known.split(os.pathsep):
-        os.environ["UHD_MODULE_PATH"] = os.pathsep.join(filter(None, (known, str(MODULE_FOLDER))))
+    for name, folder in ("UHD_MODULE_PATH", MODULE_FOLDER), ("SOAPY_SDR_PLUGIN_PATH", SOAPY_FOLDER):
+        known = os.environ.get(name, "")
+        if folder.is_dir() and str(folder) not in known.split(os.pathsep):
+            os.environ[name] = os.pathsep.join(filter(None, (known, str(folder))))
     if "gnuradio.uhd" in sys.modules or "uhd" in sys.modules:
         for module in MODULE_FOLDER.glob("*.so"):
             ctypes.CDLL(str(module))
 
 
 def is_virtual(device: str) -> bool:
-    return parse_arguments(device).get("type") == DEVICE_TYPE
+    return DEVICE_TYPE in map(parse_arguments(device).get, ("type", "driver"))
 
 
 def with_channel(device: str, link: LinkConfig, channel: ChannelConfig) -> dict[str, str]:
@@ -55,7 +57,7 @@ def with_channel(device: str, link: LinkConfig, channel: ChannelConfig) -> dict[
     ):
         del usual["channel"]
         usual["spec"] = f"/proc/self/fd/{_shared(channel_spec(link, channel).to_bytes()).fileno()}"
-    return usual | {"amplitude": str(link.amplitude)} | given
+    return usual | {"amplitude": str(link.amplitude), "link_rate": str(link.rate)} | given
 
 
 @lru_cache(maxsize=4)
@@ -70,5 +72,7 @@ def _shared(content: bytes) -> BinaryIO:
 def plays_channel_as_set(device: str, gain_db: float) -> bool:
     """Whether the channel's settings are what the air is like. A model's gain adds to the SNR."""
     given = parse_arguments(device).keys()
-    altered = given & {*_CHANNEL_SETTINGS, *_CHANNEL_FAULTS} or (gain_db and "model" in given)
+    altered = given & {*_CHANNEL_SETTINGS, *_CHANNEL_FAULTS} or (
+        gain_db and given & {"model", "driver"}
+    )
     return is_virtual(device) and not altered

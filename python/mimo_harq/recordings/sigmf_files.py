@@ -32,6 +32,7 @@ def metadata(
     starts: Sequence[tuple[int, int]],
     frequency_hz: float,
     began: datetime,
+    datatype: str,
 ) -> bytes:
     """A new capture segment starts wherever samples were lost.
 
@@ -41,7 +42,7 @@ def metadata(
     document = {
         "global": {
             "core:version": "1.0.0",
-            "core:datatype": "cf32_le",
+            "core:datatype": datatype,
             "core:sample_rate": link.rate,
             "core:num_channels": link.rx_antennas,
             "core:recorder": "gr-mimo-harq",

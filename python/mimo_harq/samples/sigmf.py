@@ -31,6 +31,12 @@ def sigmf_paths(path: Path) -> tuple[Path, Path]:
     return meta, data
 
 
+def companions(path: Path) -> list[Path]:
+    """The files that are read if `path` names a pair."""
+    meta, data = sigmf_paths(path)
+    return [meta, data] if meta.is_file() else []
+
+
 @contextmanager
 def _faults_of(path: Path) -> Iterator[None]:
     try:

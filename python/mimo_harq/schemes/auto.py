@@ -5,6 +5,8 @@ import math
 import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
+from operator import attrgetter
 
 from .. import _core
 from ..adaptation.antenna_selection import AntennaSelector
@@ -32,13 +34,16 @@ _UNKNOWN_LACK = 0.15
 _LEAST_NEW_SHARE = 0.1
 _STEP_DB = 0.2
 _MARGIN_STEP = 0.01
+_PROMPT_FRAMES = 10
 _TOP_UP_FAILURES = 0.3
+_AGE = attrgetter("state.serial")
 
 
 @dataclass(slots=True)
 class _Open:
     """A block that has not been acknowledged. Information is counted per payload bit."""
 
+    serial: int
     needed: float
     steerable: tuple[bool, bool]
     """Whether a higher SINR, and a lower, would have changed its MCS."""
@@ -98,6 +103,7 @@ class Auto(Scheme):
         self._offsets_db = {False: self.options.sinr_offset, True: self.options.sinr_offset}
         """Of the outer loop, by whether the frame is precoded."""
         self._margin = 1.0
+        self._serials = count()
         # Without room for top-ups, a first try has to do.
         self._bold = config.max_retransmissions > 1 and not self.options.target_error
         self._aim = self.options.shortfall if self._bold else self.options.error_aim
@@ -167,11 +173,9 @@ class Auto(Scheme):
 
     def _lacking(self) -> list[tuple[TransportBlock, float]]:
         """The failed blocks, oldest first, but for those that only wait for the blocks ahead."""
-        failed, lacking = set(self._entity.failed), []
+        lacking = []
         patient_since = self.harq.frame - self._patience_rounds * self._round_trip
-        for block in self._entity.held:
-            if block not in failed:
-                continue
+        for block in sorted(self._entity.failed, key=_AGE):
             own: _Open = block.state
             if (held := own.held) is None:
                 lack = _UNKNOWN_LACK
@@ -196,7 +200,7 @@ class Auto(Scheme):
             index, payload_bytes = index - 1, fewer
         if block := self._entity.new_block(payload_bytes):
             steerable = index == affordable < len(rungs) - 1, index > 0
-            block.state = _Open(self._needed[index], steerable)
+            block.state = _Open(next(self._serials), self._needed[index], steerable)
             bits_per_symbol = rungs[index].mcs.bits_per_symbol
             self._add(grant, Allocation(block, bits_per_symbol, (layer,), 0, first, size))
 
@@ -237,10 +241,12 @@ class Auto(Scheme):
                 block.next_start = 0
         if not self.options.outer_loop:
             return
+        # Over a long round trip, many blocks go out before the first step is felt.
+        pace = min(_PROMPT_FRAMES / self._round_trip, 1) ** 2
         if block.transmissions == 2:
             self._margin = clamp(
-                self._margin + _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4
+                self._margin + pace * _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4
             )
         elif block.transmissions == 1 and own.steerable[missed := short if self._bold else failed]:
-            offset_db = self._offsets_db[precoded] + _STEP_DB * (self._aim - missed)
+            offset_db = self._offsets_db[precoded] + pace * _STEP_DB * (self._aim - missed)
             self._offsets_db[precoded] = clamp(offset_db, -15, 6)

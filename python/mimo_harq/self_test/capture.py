@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ from .measurements import Measurements, Samples, measure
 
 _SYMBOLS = 168
 _LEAD_S = _TRAIL_S = 0.04
+_BUFFERED_S = 0.3
+"""What an untimed device may hold, and so the zeros that push a burst out of it."""
 _PATIENCE_S = 30.0
 _EVENT_DELAY_S = 0.25
 """gr-uhd tells of a late packet up to 0.2 s afterwards."""
@@ -107,9 +110,8 @@ class _Bench(gr.top_block):
         )
         coder, samples = encoder(link), modulator(link)
         self._window = _Window(link.rx_antennas)
-        self._bursts = OpenBurst(
-            link, lambda message: coder._post(pmt.intern("grants"), message), lambda: 0
-        )
+        self._publish = partial(coder._post, pmt.intern("grants"))
+        self._bursts = OpenBurst(link, self._publish, lambda: 0)
         self.msg_connect(coder, "frames", samples, "frames")
         connect_ports(self, link.tx_antennas, samples, self.sink)
         connect_ports(self, link.rx_antennas, self.source, self._window)
@@ -121,10 +123,12 @@ class _Bench(gr.top_block):
         stream = self.source._side.block
         if not wait_until(lambda: stream.nitems_written(0) > 0, _PATIENCE_S):
             raise RadioRefusalError("the device gives no samples", "check its cable", "Streaming")
-        count = self._sent.shape[1] + round((_LEAD_S + _TRAIL_S) * self._link.rate)
+        trail_s = _TRAIL_S if self.sink._side.now_s else _BUFFERED_S
+        count = self._sent.shape[1] + round((_LEAD_S + trail_s) * self._link.rate)
         for _ in range(_ATTEMPTS):
             faults = self.sink.counters()
-            received = self._window.take(stream.nitems_written(0), count, self._send)
+            first = round(stream.nitems_written(0) * self._link.rate / self.source._side.rate)
+            received = self._window.take(first, count, self._send)
             time.sleep(_EVENT_DELAY_S)
             if received is not None and self.sink.counters() == faults:
                 return measure(self._link, self._sent, received)
@@ -135,7 +139,14 @@ class _Bench(gr.top_block):
         )
 
     def _send(self) -> None:
-        first = math.ceil((self.sink._side.now_s() + _LEAD_S) / self._link.frame_duration_s)
+        link, now_s = self._link, self.sink._side.now_s
+        if not now_s:
+            self._publish(_core.silence_message(round(_LEAD_S * link.rate), None, False))
+            for grant in self._grants:
+                self._publish(_core.grant_message(link._resources, grant))
+            self._publish(_core.silence_message(round(_BUFFERED_S * link.rate), None, False))
+            return
+        first = math.ceil((now_s() + _LEAD_S) / self._link.frame_duration_s)
         for slot, grant in enumerate(self._grants, first):
             self._bursts.send(slot, grant)
         self._bursts.close()

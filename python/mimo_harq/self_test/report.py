@@ -49,9 +49,8 @@ class SelfTest:
             return
         self.details = asdict(taken)
         about = taken.receiver
-        device = (
-            f"{about['product'] or 'USRP'}, master clock {about['master_clock_hz'] / 1e6:g} MHz"
-        )
+        device, clock_hz = about["product"] or "USRP", about["master_clock_hz"]
+        device += f", master clock {clock_hz / 1e6:g} MHz" if clock_hz else ""
         self.findings.append(("Radio", f"{device}, {about['clock_source']} reference", None))
         self.findings += findings(self.link, taken)
         # A link that is badly cabled or set would say little about the host.
@@ -94,7 +93,9 @@ class SelfTest:
             return False
         counters = result.radio or {}
         self.details.setdefault("trials", []).append({"rate": rate, **counters})
-        return sum(counters[name] for name in _LOSSES) <= _LOST_SHARE * result.slots
+        # An untimed device says nothing of what it loses, but frames go missing.
+        unseen = 0 if "late_bursts" in counters else result.statistics.missed_frames
+        return unseen + sum(counters.get(name, 0) for name in _LOSSES) <= _LOST_SHARE * result.slots
 
 
 def report(test: SelfTest | None) -> dict[str, Any]:

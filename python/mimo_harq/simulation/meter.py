@@ -47,6 +47,7 @@ class Meter:
         self._warm_up = warm_up
         self._frames = frames
         self._dropped = 0
+        self._arrived = [0] * link.users
         self._sent: list[deque[_Sent]] = [deque() for _ in range(link.users)]
         self._fates: dict[tuple[int, int], _Fate] = {}
         self._undelivered: list[deque[tuple[int, int]]] = [deque() for _ in range(link.users)]
@@ -78,7 +79,7 @@ class Meter:
                 self._judge(user, sent.popleft(), None)
 
     def arrived(self, arrival: Arrival) -> None:
-        user, detection, pdus = arrival
+        user, detection, _ = arrival
         sent = self._sent[user]
         if not detection.heard:
             return
@@ -87,12 +88,12 @@ class Meter:
         frame = sent[0].frame
         self._judge(user, sent.popleft(), arrival)
         counts, histograms = self._counters(frame)
-        counts["payload_bits"] += (bits := 8 * sum(map(len, pdus)))
+        delivery = self._loop.receivers[user].delivery
+        arrived = delivery.delivered_bytes + delivery.partial_bytes
+        bits, self._arrived[user] = 8 * (arrived - self._arrived[user]), arrived
+        counts["payload_bits"] += bits
         histograms["user_bits"][user] += bits
-        undelivered, passed = (
-            self._undelivered[user],
-            self._loop.receivers[user].delivery.passed_offset,
-        )
+        undelivered, passed = self._undelivered[user], delivery.passed_offset
         while undelivered and undelivered[0][0] <= passed and undelivered[0][1] <= frame:
             histograms["delay_frames"][frame + 1 - undelivered.popleft()[1]] += 1
 

@@ -11,7 +11,7 @@ from .meter import Tally
 from .runs import Point
 
 # Each figure is a ratio of two counts.
-_RATIOS = {
+RATIOS = {
     "goodput_bps": ("payload_bits", "frames"),
     "spectral_efficiency": ("payload_bits", "data_elements"),
     "block_efficiency": ("block_bits", "data_elements"),
@@ -21,7 +21,7 @@ _RATIOS = {
     "residual_ber": ("residual_bit_errors", "ended_bits"),
     "frame_error_rate": ("failed_frames", "data_frames"),
 }
-_ERROR_RATES = (
+ERROR_RATES = (
     "first_error_rate",
     "residual_error_rate",
     "ber",
@@ -31,12 +31,14 @@ _ERROR_RATES = (
 
 
 class SimulationResult:
-    """result["goodput_bps"] gives any key of as_json(); docs/simulator.md lists them."""
+    """result["goodput_bps"] gives any key of as_json(), or a swept setting;
+    docs/simulator.md lists them."""
 
     def __init__(self, point: Point, tallies: Sequence[Tally], capacity: float) -> None:
         self.link, self.channel = point.link, point.channel
         self._point = point
         self._capacity = capacity
+        self._target: dict[str, Any] | None = None
         self._batches = [batch for tally in tallies for batch in tally.batches if batch["frames"]]
         self._totals = sum(self._batches, Counter[str]())
         self._histograms = {
@@ -45,15 +47,17 @@ class SimulationResult:
         }
 
     def __getitem__(self, key: str) -> Any:
-        return self._ratio(key) if key in _RATIOS else self.as_json()[key]
+        if key in RATIOS:
+            return self._ratio(key)
+        return (dict(self._point.swept) | self.as_json())[key]
 
     def interval(self, key: str) -> Interval | None:
         """The 95% interval of a rate; None if the run is too short for its fading."""
-        interval = ratio_interval(*(self._counts(name) for name in _RATIOS[key]))
+        interval = ratio_interval(*(self._counts(name) for name in RATIOS[key]))
         if interval is None:
             return None
         low, high = (self._unit(key) * end for end in interval)
-        if key in _ERROR_RATES:
+        if key in ERROR_RATES:
             # With no error seen, the rule of three on the blocks is all that can be said.
             high = min(high or 3 / max(self._totals["first_tries"], 1), 1)
         return low, high
@@ -62,7 +66,7 @@ class SimulationResult:
         self, other: "SimulationResult", key: str = "spectral_efficiency"
     ) -> tuple[float, Interval | None]:
         """The ratio of two throughputs. On one seed they share fades, which narrows it."""
-        ours, theirs = (result._counts(_RATIOS[key][0]) for result in (self, other))
+        ours, theirs = (result._counts(RATIOS[key][0]) for result in (self, other))
         gain = self[key] / other[key] if other[key] else float("inf")
         interval = ratio_interval(ours, theirs) if len(ours) == len(theirs) and any(ours) else None
         if interval is None:
@@ -85,8 +89,10 @@ class SimulationResult:
             "domain": "time" if self._point.time_domain else "frequency",
             "snr_db": self.channel.snr,
             "seed": self.channel.seed,
+            "sweep": dict(self._point.swept),
+            "target": self._target,
             "frames": totals["frames"],
-            **{key: self._ratio(key) for key in _RATIOS},
+            **{key: self._ratio(key) for key in RATIOS},
             "capacity": self._capacity,
             **{key: totals[key] for key in ("retransmissions", "dropped", "missed_frames")},
             "mean_delay_s": mean_delay and mean_delay * link.frame_duration_s,
@@ -94,9 +100,10 @@ class SimulationResult:
             "transmissions": self._shares("transmissions")[1:],
             "failed_streams": self._shares("failed_streams"),
             "user_goodput_bps": [
-                self._histograms["user_bits"][user] / air_time_s for user in range(link.users)
+                self._histograms["user_bits"][user] / (air_time_s or 1)
+                for user in range(link.users)
             ],
-            "intervals": {key: self.interval(key) for key in _RATIOS},
+            "intervals": {key: self.interval(key) for key in RATIOS},
         }
 
     def _counts(self, name: str) -> list[int]:
@@ -106,7 +113,7 @@ class SimulationResult:
         return 1 / self.link.frame_duration_s if key == "goodput_bps" else 1
 
     def _ratio(self, key: str) -> float:
-        top, bottom = (self._totals[name] for name in _RATIOS[key])
+        top, bottom = (self._totals[name] for name in RATIOS[key])
         return self._unit(key) * top / max(bottom, 1)
 
     def _shares(self, name: str) -> list[float]:

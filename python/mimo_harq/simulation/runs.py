@@ -2,6 +2,7 @@
 """A point of a curve is made of independent runs, which are what the workers get."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from ..config.parsing import Integer, OneOf
 from ..config.settings import parse_fields, setting
 from ..delivery.sources import IteratorSource, generated_pdus
 from ..link_config import LinkConfig
+from ..samples.sigmf import companions
 from ..schemes.registry import for_scheme, scheme_file
 from .loop import LinkLoop
 from .meter import Meter, Tally
@@ -55,6 +57,8 @@ class Point:
     link: LinkConfig
     channel: ChannelConfig
     method: Method
+    swept: tuple[tuple[str, Any], ...] = ()
+    """The settings and options that a sweep has varied, with their values here."""
 
     @property
     def time_domain(self) -> bool:
@@ -76,19 +80,21 @@ class Point:
             self.link, channel, replace(method, frames=frames, run_frames=frames, errors=errors)
         )
 
+    def places(self) -> dict[str, str]:
+        """Where the user's files are, by the names that the settings give them."""
+        link = for_scheme(self.link)
+        names = [link.beta_file, *map(str, link.options.values())]
+        names += [name for name in (link.detector, link.estimator, link.code) if "." in name]
+        named = [name for name in names if os.path.isfile(name)] + self.channel._files()  # noqa: PTH113
+        places = {name: os.path.normpath(Path(name).absolute()) for name in named}
+        return places | ({link.scheme: str(path)} if (path := scheme_file(link.scheme)) else {})
+
     def files(self) -> list[Path]:
         """The user's files on which its result depends."""
-        link = for_scheme(self.link)
-        names = [
-            scheme_file(link.scheme),
-            link.beta_file,
-            *self.channel._files(),
-        ]
-        names += [name for name in (link.detector, link.estimator, link.code) if "." in name]
-        names.append("." in link.code and Path(link.code).with_suffix(".json"))
-        return [
-            Path(name) for name in names if isinstance(name, str | Path) and Path(name).is_file()
-        ]
+        paths = list(map(Path, self.places().values()))
+        beside = [path.with_suffix(".json") for path in paths if path.suffix == ".so"]
+        beside += [each for path in paths for each in companions(path)]
+        return [path for path in paths + beside if path.is_file()]
 
     def new_loop(self) -> LinkLoop:
         sources = [

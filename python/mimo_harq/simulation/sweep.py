@@ -3,23 +3,24 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..channels.capacity import ergodic_capacity, mode_gains, sample_responses
 from ..config.channel import ChannelConfig
-from ..config.parsing import number_list, unknown
+from ..config.parsing import unknown
 from ..link_config import LinkConfig
-from ..schemes.registry import check_options
+from .axes import Sweep, sweep_points
 from .checkpoint import Checkpoint
 from .meter import Tally
 from .results import SimulationResult
 from .runs import Method, Point, measure_run
+from .search import Target, find_snrs
 from .workers import worker_pool
 
 OnProgress = Callable[[int], None]
@@ -64,6 +65,8 @@ def _capacity(point: Point) -> float:
     shape = LinkConfig(antennas=link.antennas, rate=link.rate, fft_size=link.fft_size)
     fading = ChannelConfig(
         channel=channel.channel,
+        delay_spread=channel.delay_spread,
+        k_factor=channel.k_factor,
         tx_correlation=channel.tx_correlation,
         rx_correlation=channel.rx_correlation,
     )
@@ -77,6 +80,9 @@ class Sweeper:
     checkpoint: Checkpoint
     on_progress: OnProgress = lambda frames: None
     """Called with the frames of each run that is finished, or no longer needed."""
+
+    def results(self, points: Sequence[Point], target: Target | None) -> Iterable[SimulationResult]:
+        return find_snrs(points, target, self.sweep) if target else self.sweep(points)
 
     def sweep(self, points: Sequence[Point]) -> Iterator[SimulationResult]:
         """The results in the points' order, each as soon as it is there."""
@@ -110,36 +116,14 @@ class Sweeper:
         self.on_progress(run.method.frames + max(skipped, 0))
 
 
-def sweep_points(
-    link: LinkConfig,
-    channel: ChannelConfig,
-    method: Method,
-    snr: float | str | Iterable[float] | None,
-    schemes: str | Iterable[str] | None,
-) -> list[Point]:
-    """Raises ValueError at once for a point that could not run."""
-    snr = channel.snr if snr is None else snr
-    listed = isinstance(snr, Iterable) and not isinstance(snr, str)
-    snrs = list(cast(Iterable[float], snr)) if listed else number_list(snr)
-    if not snrs:
-        raise ValueError("snr: the list is empty")
-    if isinstance(schemes, str) or not isinstance(schemes, Iterable | None):
-        schemes = str(schemes).split(",")
-    links = [replace(link, scheme=scheme) for scheme in schemes or [link.scheme]]
-    check_options(links)
-    for each in links:
-        loop = Point(each, channel, method).new_loop()
-        if grant := loop.next_grant():
-            loop.send(grant)
-    return [Point(each, replace(channel, snr=snr_db), method) for each in links for snr_db in snrs]
-
-
 def simulate(
     link: LinkConfig | None = None,
     channel: ChannelConfig | None = None,
     *,
     snr: float | str | Iterable[float] | None = None,
     schemes: str | Iterable[str] | None = None,
+    sweep: Sweep | None = None,
+    find_snr: str | float | tuple[str, float] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -147,6 +131,10 @@ def simulate(
 ) -> list[SimulationResult]:
     """One result for each scheme and SNR, the SNR varying fastest. Both may be written as on the
     command line.
+
+    `sweep` maps any settings or scheme options to their values; a tuple of names moves together.
+    `find_snr`, such as ("first_error_rate", 0.1), gives instead the result at the SNR that reaches
+    it, for each curve.
 
     The other keywords are those of `mimo-harq simulate`: frames, errors, csi, domain, run_frames
     and warm_up. The numbers depend on the seed, and not on `workers` or `scheduler`.
@@ -156,7 +144,10 @@ def simulate(
         raise TypeError("simulate takes a LinkConfig and then a ChannelConfig")
     for name in method.keys() - Method.__dataclass_fields__.keys():
         raise unknown("keyword", name, Method.__dataclass_fields__)
-    points = sweep_points(link, channel, Method(**method), snr, schemes)
+    target = Target.parse(find_snr) if find_snr else None
+    points = sweep_points(
+        Point(link, channel, Method(**method)), snr, schemes, (sweep or {}).items()
+    )
     stored = Checkpoint(Path(checkpoint) if checkpoint else None)
     with worker_pool(workers, scheduler) as (executor, slots):
-        return list(Sweeper(executor, slots, stored).sweep(points))
+        return list(Sweeper(executor, slots, stored).results(points, target))

@@ -10,11 +10,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from ..optional import need
 from ..plug_ins.files import pin_files
+from .cluster import cluster_pool
 
 _PR_SET_PDEATHSIG = 1
-_DASK_PATIENCE_S = 10
 
 
 def _become_worker() -> None:
@@ -49,17 +48,8 @@ def _signals_deferred() -> Iterator[None]:
 def worker_pool(workers: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many tasks it can work on at once."""
     if scheduler:
-        distributed = need("distributed", "python3-distributed")
-        try:
-            client = distributed.Client(scheduler, timeout=_DASK_PATIENCE_S, set_as_default=False)
-        except (OSError, ValueError, TypeError):
-            raise ValueError(f"no Dask scheduler answers at {scheduler}") from None
-        with client:
-            try:
-                client.wait_for_workers(1, _DASK_PATIENCE_S)
-            except TimeoutError:
-                raise ValueError(f"the Dask scheduler at {scheduler} has no workers") from None
-            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+        with cluster_pool(scheduler) as cluster:
+            yield cluster
         return
     count = workers or len(os.sched_getaffinity(0))
     others = set(multiprocessing.active_children())
