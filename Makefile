@@ -4,7 +4,8 @@ PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev py
 	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev libsoapysdr-dev \
 	python3-dev python3-venv \
 	libssl-dev zlib1g-dev python3-numpy python3-scipy python3-zmq python3-click python3-rich \
-	python3-matplotlib python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py gir1.2-gtk-3.0
+	python3-matplotlib python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py python3-nacl \
+	gir1.2-gtk-3.0
 TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3 \
 	soapysdr-module-uhd python3-ipython python3-nbformat
 BIN := .venv/bin

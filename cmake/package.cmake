@@ -12,7 +12,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10), python3-numpy, python3-scipy, python3-zmq, \
 python3-click (>= 8.1), python3-rich (>= 13)")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-pyqt5, python3-pyqtgraph, \
-python3-pandas, python3-h5py")
+python3-pandas, python3-h5py, python3-nacl")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -30,6 +30,13 @@ parameters:
 - {id: sfo, label: SFO (ppm), dtype: real, default: '0.0', hide: part}
 - {id: interference, label: Interference, dtype: string, default: none, hide: part}
 - {id: front_end, label: Front End, dtype: string, default: none, hide: part}
+- id: reverse_snr
+  label: Reverse SNR (dB)
+  dtype: raw
+  default: '''auto'''
+  options: ['''auto''']
+  option_labels: [auto]
+  hide: part
 - {id: feedback_loss, label: Feedback Loss, dtype: real, default: '0.0', hide: part}
 - {id: feedback_ber, label: Feedback BER, dtype: real, default: '0.0', hide: part}
 - {id: sinr_noise, label: SINR Noise (dB), dtype: real, default: '0.0', hide: part}
@@ -40,13 +47,14 @@ templates:
   var_make: 'self.${id} = ${id} = mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr},
     ''doppler'': ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'':
     ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'':
-    ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end}, ''feedback_loss'': ${feedback_loss},
-    ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}})'
+    ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end}, ''reverse_snr'': ${reverse_snr},
+    ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise},
+    ''seed'': ${seed}})'
   callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr}, ''doppler'':
       ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'': ${tx_correlation},
       ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'':
-      ${interference}, ''front_end'': ${front_end}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'':
-      ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
+      ${interference}, ''front_end'': ${front_end}, ''reverse_snr'': ${reverse_snr}, ''feedback_loss'':
+      ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 
@@ -75,6 +83,8 @@ documentation: 'The settings of the simulated channel. Give its id to Channel Mo
   bursts:DB:LENGTH:PERIOD, recording:DB:FILE.
 
   Front End: The receiver''s faults, joined by +: image:DBC, mirror, phase-noise:LINEWIDTH, gain-steps:DB:INTERVAL.
+
+  Reverse SNR (dB): Of the way back, with feedback over the air.
 
   Feedback Loss: The share of reports that are lost.
 

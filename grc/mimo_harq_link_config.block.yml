@@ -71,6 +71,7 @@ parameters:
   options: ['''auto''']
   option_labels: [auto]
   hide: part
+- {id: queue_time, label: Queue Time (ms), dtype: real, default: '20.0', hide: part}
 - {id: blind_transmissions, label: Blind Transmissions, dtype: int, default: '1', hide: part}
 - {id: users, label: Users, dtype: int, default: '1', hide: part}
 - id: user_scheduling
@@ -263,6 +264,23 @@ parameters:
   hide: ${ 'part' if scheme in ['stbc-arq', 'stbc-harq1', 'stbc-harq2'] else 'all' }
 - {id: cyclic_shift, label: Cyclic Shift, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
     if scheme in [''stbc-arq'', ''stbc-harq1'', ''stbc-harq2''] else ''all'' }'}
+- id: period
+  label: Period (frames)
+  dtype: raw
+  default: '''auto'''
+  options: ['''auto''']
+  option_labels: [auto]
+  category: Two-way
+  hide: part
+- id: split
+  label: Split
+  dtype: raw
+  default: '''auto'''
+  options: ['''auto''']
+  option_labels: [auto]
+  category: Two-way
+  hide: part
+- {id: turn_guard, label: Turn Guard (ms), dtype: real, default: '0.4', category: Two-way, hide: part}
 - id: fft_size
   label: FFT Size
   dtype: raw
@@ -301,42 +319,44 @@ templates:
     ''scheme'': ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id},
     ''options'': ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
     ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-    ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling},
-    ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'':
-    ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget},
-    ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection},
-    ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
-    ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'':
-    ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'':
-    ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'':
-    ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'':
-    ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
-    ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells}, ''asynchronous'': ${asynchronous},
-    ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'': ${packets},
-    ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
-    ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
-    ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
-    ${shaping}})'
+    ''queue_time'': ${queue_time}, ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users},
+    ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection},
+    ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip},
+    ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
+    ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
+    ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
+    ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
+    ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
+    ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi},
+    ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
+    ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
+    ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
+    ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period},
+    ''split'': ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
+    ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
+    ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude},
+    ''shaping'': ${shaping}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate}, ''scheme'':
       ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id}, ''options'':
       ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
       ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-      ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling},
-      ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'':
-      ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget},
-      ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection},
-      ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
-      ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'':
-      ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design},
-      ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding}, ''without'':
-      ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi}, ''order'':
-      ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate},
-      ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'': ${cells},
-      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
-      ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''fft_size'': ${fft_size},
-      ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
-      ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
-      ''amplitude'': ${amplitude}, ''shaping'': ${shaping}}))']
+      ''queue_time'': ${queue_time}, ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users},
+      ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection},
+      ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'':
+      ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
+      ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
+      ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
+      ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
+      ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'':
+      ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'':
+      ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
+      ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
+      ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
+      ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period},
+      ''split'': ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
+      ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
+      ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude},
+      ''shaping'': ${shaping}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -365,6 +385,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Processes: Of each HARQ entity; auto follows the feedback delay.
 
   Lead (ms): On a radio, how long before its time a frame is planned; auto follows the host.
+
+  Queue Time (ms): Under lasting overload, packets that have waited longer are dropped; 0 never does.
 
   Blind Transmissions: With no feedback, the redundancy versions that each block is sent in.
 
@@ -451,6 +473,12 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Packets: 1080-bit packets under each ACK; auto fills the frame.
 
   Cyclic Shift: Turn each repeat by a symbol, for slow fading.
+
+  Period (frames): Of both ends'' turns on a two-way link; auto is 12, or 20 with data one way only.
+
+  Split: The leader''s share of the turns; auto is half, or all that one-way reports leave.
+
+  Turn Guard (ms): The least silence between turns. Both together are rounded up to whole frames.
 
   FFT Size: 128, 256, 512, 1024, 1536 or 2048; auto gives about 15 kHz subcarriers.
 

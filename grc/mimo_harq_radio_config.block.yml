@@ -8,6 +8,7 @@ parameters:
 - {id: freq, label: Freq (Hz), dtype: real, default: '0.0', hide: none}
 - {id: gain, label: Gain (dB), dtype: real, default: '0.0', hide: none}
 - {id: rx_device, label: RX Device, dtype: string, default: '', hide: part}
+- {id: rx_freq, label: RX Freq (Hz), dtype: real, default: '0.0', hide: part}
 - id: rx_gain
   label: RX Gain (dB)
   dtype: raw
@@ -27,13 +28,13 @@ value: ${ mimo_harq._grc.radio(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
-    ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_stages'': ${tx_stages}, ''rx_stages'':
-    ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'': ${subdev}, ''clock_source'':
-    ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}})'
+    ${gain}, ''rx_device'': ${rx_device}, ''rx_freq'': ${rx_freq}, ''rx_gain'': ${rx_gain}, ''tx_stages'':
+    ${tx_stages}, ''rx_stages'': ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'':
+    ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}})'
   callbacks: ['self.set_${id}(mimo_harq.RadioConfig(**{''device'': ${device}, ''freq'': ${freq}, ''gain'':
-      ${gain}, ''rx_device'': ${rx_device}, ''rx_gain'': ${rx_gain}, ''tx_stages'': ${tx_stages}, ''rx_stages'':
-      ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'': ${subdev}, ''clock_source'':
-      ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}}))']
+      ${gain}, ''rx_device'': ${rx_device}, ''rx_freq'': ${rx_freq}, ''rx_gain'': ${rx_gain}, ''tx_stages'':
+      ${tx_stages}, ''rx_stages'': ${rx_stages}, ''tx_port'': ${tx_port}, ''rx_port'': ${rx_port}, ''subdev'':
+      ${subdev}, ''clock_source'': ${clock_source}, ''time_source'': ${time_source}, ''lo_offset'': ${lo_offset}}))']
 documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Source.
 
 
@@ -44,6 +45,8 @@ documentation: 'The settings of a radio. Give its id to Radio Sink and Radio Sou
   Gain (dB): Of the transmitter, and by default of the receiver.
 
   RX Device: In a loopback, the receiving device if it is another.
+
+  RX Freq (Hz): The receiver''s carrier if it is another; a node then needs no turns.
 
   RX Gain (dB): Of the receiver; auto follows the level, and -100 takes gain.
 

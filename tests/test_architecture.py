@@ -13,7 +13,17 @@ CPP_ORDER = [
 ]
 PYTHON_ORDER = [
     *("_core", "version", "errors", "optional", "records", "plug_ins", "config", "phy", "samples"),
-    *("channels", "delivery", "feedback", "adaptation", "mac", "schemes", "link_config", "link"),
+    *(
+        "channels",
+        "delivery",
+        "feedback",
+        "adaptation",
+        "mac",
+        "schemes",
+        "link_config",
+        "link",
+        "duplex",
+    ),
     *(
         "recordings",
         "simulation",

@@ -57,6 +57,36 @@ Propagation::Propagation(const Radio& radio, int channels)
 
 int Propagation::receive(int64_t& position, int64_t end, std::span<Sample* const> streams, int room)
 {
+    first_position_ = first_position_ < 0 ? position : first_position_;
+    const Settings& settings = radio_.settings;
+    const double since_s =
+        static_cast<double>(position - first_position_) / radio_.rx.rate - settings.outage_at_s;
+    cut_ = since_s >= 0 && since_s < settings.outage_s;
+    const int count = receive_far(position, end, streams, room);
+    if (settings.far_air != settings.air &&
+        std::abs(radio_.tx.carrier_hz() - radio_.rx.carrier_hz()) < radio_.rx.rate / 2) {
+        add_leak(position - count, streams, count);
+    }
+    return count;
+}
+
+void Propagation::add_leak(int64_t position, std::span<Sample* const> streams, int count)
+{
+    const auto gain = static_cast<float>(std::pow(10, radio_.settings.leak_db / 20));
+    unconverted_.resize(count);
+    for (int antenna = 0; antenna < channels_; ++antenna) {
+        if (!radio_.air.is_silent(antenna, position, count)) {
+            radio_.air.read(antenna, position, unconverted_.data(), count);
+            std::transform(unconverted_.begin(), unconverted_.end(), streams[antenna],
+                           streams[antenna],
+                           [&](Sample own, Sample heard) { return heard + gain * own; });
+        }
+    }
+}
+
+int Propagation::receive_far(int64_t& position, int64_t end, std::span<Sample* const> streams,
+                             int room)
+{
     follow_transmitter();
     const int antennas = model_->tx_antennas();
     if (const int left_over = model_->pull(streams, room); left_over > 0) {
@@ -85,9 +115,9 @@ int Propagation::receive(int64_t& position, int64_t end, std::span<Sample* const
 
 void Propagation::read_air(int antenna, int64_t position, int count)
 {
-    if (!audible_ || step_ == 1) {
+    if (!audible_ || cut_ || step_ == 1) {
         // Position 0 is long past, and so silent.
-        radio_.air.read(antenna, audible_ ? position : 0, radiated_[antenna], count);
+        radio_.far_air.read(antenna, audible_ && !cut_ ? position : 0, radiated_[antenna], count);
         return;
     }
     const long double exact = step_ * static_cast<long double>(position);
@@ -95,8 +125,8 @@ void Propagation::read_air(int antenna, int64_t position, int count)
     const auto fraction = static_cast<double>(exact - static_cast<long double>(first));
     const auto step = static_cast<double>(step_);
     unconverted_.resize(static_cast<std::size_t>(step * count) + kTaps + 2);
-    radio_.air.read(antenna, first - kTaps, unconverted_.data(),
-                    static_cast<int>(unconverted_.size()));
+    radio_.far_air.read(antenna, first - kTaps, unconverted_.data(),
+                        static_cast<int>(unconverted_.size()));
     const auto& weights = interpolators();
     for (int i = 0; i < count; ++i) {
         const auto place = static_cast<std::size_t>((fraction + step * i) * kPhases);
@@ -109,8 +139,8 @@ void Propagation::read_air(int antenna, int64_t position, int count)
 bool Propagation::is_silent(int64_t position, int count) const
 {
     for (int antenna = 0; audible_ && antenna < model_->tx_antennas(); ++antenna) {
-        if (!radio_.air.is_silent(antenna, std::llround(step_ * position),
-                                  static_cast<int>(step_ * count))) {
+        if (!radio_.far_air.is_silent(antenna, std::llround(step_ * position),
+                                      static_cast<int>(step_ * count))) {
             return false;
         }
     }
@@ -126,7 +156,7 @@ void Propagation::fill_with_noise(std::span<Sample* const> streams, int count)
 
 void Propagation::follow_transmitter()
 {
-    const Air::Carrier carrier = radio_.air.carrier();
+    const Air::Carrier carrier = radio_.far_air.carrier();
     const double rate = radio_.rx.rate;
     const double mistuning_hz = carrier.frequency_hz - radio_.rx.carrier_hz();
     audible_ = carrier.antennas > 0 && carrier.rate > 0 && carrier.rate < 64 * rate &&

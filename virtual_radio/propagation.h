@@ -18,6 +18,8 @@ public:
     int receive(int64_t& position, int64_t end, std::span<Sample* const> streams, int room);
 
 private:
+    int receive_far(int64_t& position, int64_t end, std::span<Sample* const> streams, int room);
+    void add_leak(int64_t position, std::span<Sample* const> streams, int count);
     void follow_transmitter();
     bool is_silent(int64_t position, int count) const;
     void read_air(int antenna, int64_t position, int count);
@@ -25,6 +27,8 @@ private:
 
     const Radio& radio_;
     int channels_;
+    int64_t first_position_ = -1;
+    bool cut_ = false;
     bool audible_ = false;
     double offset_hz_ = 0;
     /// The transmitter's samples for each of the receiver's.

@@ -37,6 +37,7 @@ void require_clock_suits(const Model& model, double clock_hz, int channels)
 Radio::Radio(const uhd::device_addr_t& arguments, Driver driver)
     : settings(arguments, driver),
       air(settings.air),
+      far_air(settings.far_air),
       time(settings.speed),
       master_clock_hz_(settings.master_clock_hz > 0 && !model().ideal()
                            ? checked_clock(model(), settings.master_clock_hz)

@@ -54,6 +54,7 @@ public:
 
     const Settings settings;
     Air air;
+    const Air far_air;
     Timekeeper time;
     Tuning rx;
     Tuning tx;

@@ -49,6 +49,7 @@ std::optional<ChannelSpec> read_spec(const std::string& path)
 Settings::Settings(const uhd::device_addr_t& arguments, Driver driver)
     : model(find_model(arguments.get("model", ""), driver)),
       air(arguments.get("air", "default")),
+      far_air(arguments.get("far_air", air)),
       channel(arguments.get("channel", "epa")),
       given(read_spec(arguments.get("spec", ""))),
       speed(number(arguments, "speed", 1, 0.001, 10)),
@@ -62,6 +63,9 @@ Settings::Settings(const uhd::device_addr_t& arguments, Driver driver)
       cfo_hz(number(arguments, "cfo", 0, -1e7, 1e7)),
       sfo_ppm(number(arguments, "sfo", 0, -200, 200)),
       level_db(number(arguments, "level", -3, -150, 40)),
+      leak_db(number(arguments, "leak", 10, -200, 60)),
+      outage_at_s(number(arguments, "outage_at", 0, 0, 1e6)),
+      outage_s(number(arguments, "outage", 0, 0, 1e6)),
       dc(number(arguments, "dc", 0.01, 0, 1)),
       iq_imbalance(number(arguments, "iq", 0.01, 0, 0.5)),
       linewidth_hz(number(arguments, "linewidth", 1, 0, 1e5)),
@@ -84,10 +88,11 @@ Settings::Settings(const uhd::device_addr_t& arguments, Driver driver)
       dead_rx(static_cast<int>(number(arguments, "dead_rx", -1, 0, model.channels - 1))),
       dead_tx(static_cast<int>(number(arguments, "dead_tx", -1, 0, model.channels - 1)))
 {
-    require(air.size() <= 64 &&
-                std::ranges::all_of(
-                    air, [](unsigned char c) { return std::isalnum(c) != 0 || c == '-'; }),
-            "the virtual radio's air must be a name of letters, digits and hyphens");
+    require(
+        air.size() <= 80 && far_air.size() <= 80 &&
+            std::ranges::all_of(air + far_air,
+                                [](unsigned char c) { return std::isalnum(c) != 0 || c == '-'; }),
+        "the virtual radio's air must be a name of letters, digits and hyphens");
     channel_spec(1, 1, 1e7);
 }
 

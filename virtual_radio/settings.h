@@ -30,6 +30,8 @@ struct Settings {
 
     const Model& model;
     std::string air;
+    /// What the receiver listens to, if that is not the air into which the device sends.
+    std::string far_air;
     std::string channel;
     /// The paths and the impairments, if the link has handed over a channel that no name describes.
     std::optional<ChannelSpec> given;
@@ -45,6 +47,10 @@ struct Settings {
     double cfo_hz;
     double sfo_ppm;
     double level_db;
+    /// Of the device's own signal at its receiver, when that listens to another air.
+    double leak_db;
+    double outage_at_s;
+    double outage_s;
     double dc;
     double iq_imbalance;
     double linewidth_hz;

@@ -4,6 +4,7 @@
 #include "blocks/record_pool.h"
 #include "blocks/stream_pointers.h"
 #include "blocks/taps.h"
+#include "blocks/turn_gate.h"
 #include "link/frame_detector.h"
 #include "ofdm/demodulator.h"
 
@@ -19,6 +20,7 @@ namespace gr::mimo_harq {
 namespace {
 
 constexpr int kReceivedFrames = 4;
+constexpr int kDeafSamples = 4096;
 constexpr int kDetections = 16;
 /// One in so many detections has its symbols, for a dashboard.
 constexpr int kViewedFrames = 32;
@@ -47,6 +49,11 @@ public:
     {
         const std::scoped_lock lock(gaps_mutex_);
         return gaps_;
+    }
+
+    void take_turns(double rate, int64_t first, int64_t length, int64_t period) override
+    {
+        gate_.set(rate, first, length, period);
     }
 
     bool start() override
@@ -80,7 +87,7 @@ public:
         // At most a frame, so that the source gets its room back.
         int taken = 0;
         while (taken < std::min(count, frame_samples)) {
-            taken += demodulator_.push(InputStreams(inputs, taken), count - taken);
+            taken += push(InputStreams(inputs, taken), count - taken, nitems_read(0) + taken);
             publish_frames(real_time_ ? (waiting - taken) / frame_samples : 0);
         }
         for (std::size_t antenna = 0; real_time_ && antenna < inputs.size(); ++antenna) {
@@ -91,6 +98,22 @@ public:
     }
 
 private:
+    int push(std::span<const Sample* const> streams, int count, uint64_t place)
+    {
+        static const std::vector<Sample> zeros(kDeafSamples);
+        std::array<const Sample*, kMaxAntennas> deaf{};
+        deaf.fill(zeros.data());
+        const int64_t time = gate_.time_of(place);
+        const auto [is_own, samples] = gate_.stretch_at(time);
+        count = static_cast<int>(
+            std::min<int64_t>(is_own ? std::min(count, kDeafSamples) : count, samples));
+        time_ahead_ = time - pushed_;
+        const int taken =
+            demodulator_.push(is_own ? std::span(deaf).first(streams.size()) : streams, count);
+        pushed_ += taken;
+        return taken;
+    }
+
     /// Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
     void publish_frames(int backlog)
     {
@@ -100,6 +123,7 @@ private:
             if (real_time_ && silent && silent_frames_ % kSilentFramesPerRecord != 1) {
                 ++passed_over_;
             } else {
+                frame->start += time_ahead_;
                 frame->passed_over = std::exchange(passed_over_, 0);
                 frame->backlog = std::exchange(has_shed_, false) ? kShedding : backlog;
                 output_.publish_record(std::move(frame));
@@ -115,7 +139,10 @@ private:
         for (const tag_t& tag : tags_) {
             if (tag.offset > first) {
                 count = std::min(count, static_cast<int>(tag.offset - first));
-            } else if (std::exchange(last_gap_, first) != first) {
+                continue;
+            }
+            gate_.note_time(first, tag.value);
+            if (std::exchange(last_gap_, first) != first) {
                 demodulator_.skip_gap();
                 ++overflows_;
                 const std::scoped_lock lock(gaps_mutex_);
@@ -142,6 +169,9 @@ private:
     Outlet output_{*this, "frames", "detector"};
     pmt::pmt_t time_key_ = pmt::mp("rx_time");
     Demodulator demodulator_;
+    TurnGate gate_;
+    int64_t pushed_ = 0;
+    int64_t time_ahead_ = 0; ///< of the radio, against the count of those
     bool real_time_;
     bool has_worked_ = false;
     bool has_shed_ = false;

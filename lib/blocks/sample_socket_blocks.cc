@@ -81,6 +81,12 @@ protected:
           context_(context_for(address)),
           socket_(*context_, inputs > 0 ? zmq::socket_type::push : zmq::socket_type::pull)
     {
+        socket_.set(zmq::sockopt::ipv6, address.starts_with("tcp://["));
+        // Not ZMQ's heartbeats: a peer that holds the samples back would not answer them.
+        socket_.set(zmq::sockopt::tcp_keepalive, 1);
+        socket_.set(zmq::sockopt::tcp_keepalive_idle, 2);
+        socket_.set(zmq::sockopt::tcp_keepalive_intvl, 1);
+        socket_.set(zmq::sockopt::tcp_keepalive_cnt, 5);
         socket_.set(zmq::sockopt::linger, 0);
         socket_.set(zmq::sockopt::sndhwm, kQueuedMessages);
         socket_.set(zmq::sockopt::rcvhwm, kQueuedMessages);

@@ -28,6 +28,7 @@ struct ReceivedFrame {
     int backlog = 0;
     /// Why an estimator of one's own has failed, if it has. The frame is then not heard.
     std::string failure;
+    int64_t start = 0; ///< as in a Detection
     Grant grant;
     /// Of the data elements, were the power split evenly over the layers.
     MatchedFilter filter;

@@ -34,7 +34,10 @@ bool suits_its_reception(const ReceivedFrame& frame)
 } // namespace
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
-    : capacity_bytes_(settings.soft_store_bytes), store_(capacity_bytes_), job_(settings)
+    : capacity_bytes_(settings.soft_store_bytes),
+      store_(capacity_bytes_),
+      control_store_(capacity_bytes_),
+      job_(settings)
 {
 }
 
@@ -67,7 +70,12 @@ Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
     detection.cfo_subcarriers = frame.cfo_subcarriers;
     detection.sfo_ppm = frame.sfo_ppm;
     detection.requests = grant.requests;
-    job_.open(frame, store_, taps);
+    detection.start = frame.start;
+    const bool control = (grant.requests & kControlFrame) != 0;
+    if (control) {
+        control_store_.clear();
+    }
+    job_.open(frame, control ? control_store_ : store_, taps);
     LayerQuality quality = quality_.measure(grant, job_.filter(), job_.method());
     detection.linear_sinr_db = std::move(quality.linear_sinr_db);
     detection.alone_sinr_db = std::move(quality.alone_sinr_db);
@@ -76,7 +84,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
         detection.layer_order = std::move(quality.order);
     }
     try {
-        decode(*combiners_[static_cast<int>(grant.reception)], detection);
+        decode(*combiners_[control ? 0 : static_cast<int>(grant.reception)], detection);
     } catch (const OwnStageFailure& failure) {
         detection.failure = failure.what();
         start_afresh();

@@ -27,6 +27,7 @@ private:
     std::optional<uint16_t> epoch_;
     int64_t unheard_frames_ = 0;
     SoftStore store_;
+    SoftStore control_store_;
     std::vector<std::unique_ptr<Combiner>> combiners_; ///< by reception
     FrameJob job_;
     ChannelQuality quality_;

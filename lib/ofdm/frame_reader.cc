@@ -50,6 +50,7 @@ bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFra
     interfered_ = coloured || cleaner_.is_busy();
     frame.interference.hit_symbols =
         std::max(frame.interference.hit_symbols, cleaner_.blanked_symbols());
+    frame.start = alignment.start + std::lround(alignment.mean_delay);
     frame.mirrored = mirrored_ = alignment.mirrored;
     follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);

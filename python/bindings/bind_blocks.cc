@@ -64,7 +64,8 @@ void bind_blocks(py::module_& module)
     const py::call_guard<py::gil_scoped_release> unlocked;
     Block<CountingBlock>(module, "CountingBlock").def("counters", &CountingBlock::counters);
     Block<DemodulatorBlock, CountingBlock>(module, "DemodulatorBlock")
-        .def("gaps", &DemodulatorBlock::gaps);
+        .def("gaps", &DemodulatorBlock::gaps)
+        .def("_take_turns", &DemodulatorBlock::take_turns);
     Block<DetectorBlock>(module, "DetectorBlock")
         .def("set_settings", &DetectorBlock::set_settings, unlocked);
     Block<ChannelBlock>(module, "ChannelBlock").def("retune", &ChannelBlock::retune, unlocked);

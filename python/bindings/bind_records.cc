@@ -108,11 +108,15 @@ void bind_records(py::module_& module)
         .def_readonly("user", &HeaderCosts::user)
         .def_readonly("start", &HeaderCosts::start)
         .def_readonly("split", &HeaderCosts::split);
+    module.attr("CONTROL_FRAME") = kControlFrame;
     module.def("channel_names", channel_names);
 
     py::class_<Detection, std::shared_ptr<Detection>>(module, "Detection")
         .def_readonly("heard", &Detection::heard)
         .def_readonly("passed_over", &Detection::passed_over)
+        .def_readonly("backlog", &Detection::backlog)
+        .def_readonly("failure", &Detection::failure)
+        .def_readonly("start", &Detection::start)
         .def_readonly("frame", &Detection::frame)
         .def_readonly("epoch", &Detection::epoch)
         .def_readonly("requests", &Detection::requests)

@@ -21,6 +21,7 @@ from .blocks.signal_path import (
     sample_sink,
     sample_source,
 )
+from .blocks.transceiver import transceiver
 from .config.channel import ChannelConfig
 from .config.radio import RadioConfig
 from .config.settings import option
@@ -98,6 +99,7 @@ __all__ = [
     "simulate",
     "soft_combiner",
     "to_dataframe",
+    "transceiver",
     "transmitter",
     "turbo_decoder",
     "turbo_encoder",

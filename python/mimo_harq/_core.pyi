@@ -205,6 +205,12 @@ class Detection(_Bound):
     @property
     def hit_symbols(self) -> int: ...
     @property
+    def backlog(self) -> int: ...
+    @property
+    def failure(self) -> str: ...
+    @property
+    def start(self) -> int: ...
+    @property
     def constellations(self) -> list[tuple[int, int, _Samples]]: ...
     @property
     def post_sinr_db(self) -> list[float]: ...
@@ -232,6 +238,7 @@ class Detection(_Bound):
 # Delivery and feedback
 MAX_PDU_BYTES: int
 SHEDDING: int
+CONTROL_FRAME: int
 
 class DeliveryStatus(_Bound):
     @property

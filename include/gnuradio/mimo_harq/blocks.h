@@ -55,6 +55,10 @@ public:
 
     /// The positions in the stream at which an "rx_time" tag said that samples were lost.
     virtual std::vector<uint64_t> gaps() const = 0;
+
+    /// For time division. Samples are then counted by their "rx_time" tags at that `rate`, and
+    /// those of the node's own turns are ignored: `length` from `first` on, every `period`.
+    virtual void take_turns(double rate, int64_t first, int64_t length, int64_t period) = 0;
 };
 
 /// One complex stream per receive antenna to message port "frames". In `real_time` it sheds

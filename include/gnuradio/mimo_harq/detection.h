@@ -74,6 +74,9 @@ struct Detection {
     int backlog = 0;
     /// Why a detector or an estimator of one's own has failed, if it has.
     std::string failure;
+    /// Of its first sample, in samples: by the radio's time once the demodulator has been told the
+    /// rate, and otherwise from the start of the stream.
+    int64_t start = 0;
     uint16_t frame = 0;
     uint16_t epoch = 0;
     unsigned requests = 0;

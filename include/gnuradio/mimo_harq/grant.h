@@ -40,6 +40,10 @@ struct ElementRange {
 enum class Reception : uint8_t {};
 
 /// What a report is to hold besides ACKs and SINRs, as a bit set.
+/// Among a grant's requests, it marks a frame of reports on a two-way link. Its blocks are decoded
+/// apart from all HARQ processes.
+constexpr unsigned kControlFrame = 32;
+
 enum Request : uint8_t {
     /// The SINRs are for the best decoding order, which is reported with them.
     kBestOrder = 1,

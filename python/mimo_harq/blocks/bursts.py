@@ -10,7 +10,7 @@ from .. import _core
 from ..link_config import LinkConfig
 from ..records import Grant
 
-_SETTLING_S = 600e-6
+SETTLING_S = 600e-6
 """Of zeros before a burst's first frame, for the RF switches and the amplifier, as in srsLTE."""
 _TAIL_SAMPLES = 128
 """Of zeros after its last. The end of a burst loses what is in the interpolators, about 23."""
@@ -24,6 +24,8 @@ class Bursts(ABC):
     def __init__(self, config: LinkConfig, publish: Callable[[Any], None]) -> None:
         self._config = config
         self._publish = publish
+        self.origin = 0
+        """Samples by which the slots lie later than that."""
 
     @abstractmethod
     def send(self, slot: int, grant: Grant) -> None: ...
@@ -45,7 +47,7 @@ class Bursts(ABC):
 
     def _time_of(self, sample: int) -> tuple[int, float]:
         # Time stays a whole number of samples until this last step.
-        seconds, samples = divmod(sample, self._config.rate)
+        seconds, samples = divmod(sample + self.origin, self._config.rate)
         return int(seconds), samples / self._config.rate
 
 
@@ -61,11 +63,15 @@ class OpenBurst(Bursts):
     """One for as long as there are frames. It begins and ends in zeros."""
 
     def __init__(
-        self, config: LinkConfig, publish: Callable[[Any], None], samples_taken: Callable[[], int]
+        self,
+        config: LinkConfig,
+        publish: Callable[[Any], None],
+        samples_taken: Callable[[], int],
+        settling_s: float = SETTLING_S,
     ) -> None:
         super().__init__(config, publish)
         self._samples_taken = samples_taken
-        self._settling = math.ceil(_SETTLING_S * config.rate)
+        self._settling = math.ceil(settling_s * config.rate)
         self._planned: int | None = None
         self._opened_at: int | None = None
         """Both count samples as the sink does."""

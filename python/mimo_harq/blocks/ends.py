@@ -12,6 +12,7 @@ from ..link_config import LinkConfig
 from .feedback import FEEDBACK_ADDRESS, feedback_sink, feedback_source
 from .harq_receiver import harq_receiver
 from .harq_transmitter import CLOCKS, Clock, harq_transmitter
+from .paced_control import PacedControl
 from .payload_ports import payload_kind
 from .signal_path import TAPS, demodulator, detector, encoder, modulator
 from .wiring import Composite, antenna_ports, byte_ports, connect_ports
@@ -31,6 +32,12 @@ def wire_transmitter(
         lead_s = max(config.lead / 1e3, LONGEST_LEAD_S) + 4 * config.frame_duration_s
         for port in range(config.tx_antennas):
             samples.set_min_output_buffer(port, 1 << round(lead_s * config.rate).bit_length())
+    else:
+        # Running free, whatever waits here adds to the round trip.
+        for port in range(
+            config.tx_antennas * isinstance(getattr(harq, "_control", harq), PacedControl)
+        ):
+            samples.set_min_output_buffer(port, 1 << (4 * config.frame_samples).bit_length() - 1)
     if feedback:
         graph.msg_connect(feedback, "feedback", harq, "feedback")
         graph.msg_connect(harq, "done", feedback, "done")

@@ -11,7 +11,7 @@ from ..link.blind import BlindTransmitter
 from ..link.real_time import RealTimeTransmitter
 
 _LONGEST_TRIP_S = 1.5
-_QUEUED_SLOTS = 4
+_QUEUED_SLOTS = 3
 _NAP_SLOTS = 0.1, 2.0
 """Its naps grow while the queue outlasts them, since each wake-up costs as much as a frame."""
 _IDLE_S = 0.05

@@ -16,7 +16,7 @@ from ..link.transmitter import LinkTransmitter
 from ..link_config import LinkConfig
 from ..schemes.registry import check_options
 from .paced_control import PacedControl, RadioTiming
-from .payload_ports import PduIntake, StreamIntake, payload_kind
+from .payload_ports import PduIntake, StreamIntake, payload_kind, pdu_queue
 from .radio_ends import radio_sink
 from .transmit_control import REPORT_TIMEOUT_S, LockStepControl, TransmitControl
 from .wiring import Composite, byte_ports
@@ -106,7 +106,7 @@ class harq_transmitter(Composite):
         check_options([config])
         streaming = payload_kind(payload) == "stream"
         super().__init__("harq_transmitter", byte_ports(streaming * config.users), byte_ports(0))
-        queues = [PduQueue() for _ in range(config.users)]
+        queues = [PduQueue() if streaming else pdu_queue(config) for _ in range(config.users)]
         self._control = transmit_control(
             config, queues, new_epoch(), timing=radio_timing(clock, radio), blind=blind
         )
@@ -135,7 +135,7 @@ class harq_transmitter(Composite):
 
     @property
     def dropped_pdus(self) -> int:
-        """PDUs that were refused: the queue was full, or they were not 1 to 65536 bytes."""
+        """PDUs that were dropped: the link was overloaded, or they were not 1 to 65536 bytes."""
         return self._pdu_intake.dropped_pdus
 
     @property

@@ -16,7 +16,7 @@ from ..link.blind import BlindTransmitter
 from ..link.lead import Lead
 from ..link.real_time import RealTimeTransmitter
 from ..link_config import LinkConfig
-from .bursts import Bursts, FrameBursts, OpenBurst
+from .bursts import SETTLING_S, Bursts, FrameBursts, OpenBurst
 from .free_running import FreeRun
 from .radio_clock import RadioClock
 from .transmit_control import TransmitControl
@@ -62,6 +62,7 @@ class PacedControl(TransmitControl):
         self._lead = Lead(config.lead / 1e3)
         self._skipped = self._late = self._late_until = self._rested = 0
         self._has_priority = False
+        self._settling_s = SETTLING_S
         self._slot = 0
         self._link_slot = 0
         """The link's own count of slots, which a restart or a step of the radio's time leaves."""
@@ -125,7 +126,9 @@ class PacedControl(TransmitControl):
         if isinstance(self.link, BlindTransmitter) and self.link.lead_in:
             self.link.lead_in = round(_START_DELAY_S / self._frame_s)
         bursts = (
-            OpenBurst(self._config, publish, taken) if taken else FrameBursts(self._config, publish)
+            OpenBurst(self._config, publish, taken, self._settling_s)
+            if taken
+            else FrameBursts(self._config, publish)
         )
         self._slot = math.ceil((clock.now_s() + _START_DELAY_S) / self._frame_s)
         while not self.stopped.is_set() and not self.link.finished:
@@ -137,7 +140,8 @@ class PacedControl(TransmitControl):
             self.finish()
 
     def _step(self, clock: RadioClock, bursts: Bursts) -> None:
-        now_s, lead_s, frame_s = clock.now_s(), self._lead.seconds, self._frame_s
+        now_s = clock.now_s() - bursts.origin / self._config.rate
+        lead_s, frame_s = self._lead.seconds, self._frame_s
         ahead_s = self._slot * frame_s - bursts.warning_s() - now_s
         if not -_TIME_STEP_S < ahead_s < _TIME_STEP_S + lead_s + frame_s:
             bursts.close()

@@ -10,8 +10,9 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .. import _core
+from ..config.mac import Mac
 from ..config.parsing import OneOf
-from ..delivery.sources import STREAM_PDU_BYTES, PduQueue
+from ..delivery.sources import STREAM_PDU_BYTES, PacketQueue, PduQueue
 from .message_block import MessageBlock
 from .pdu_metadata import MetadataWriter
 
@@ -19,6 +20,11 @@ payload_kind = OneOf(("pdu", "stream"), "payload")
 
 STOP_CHECK_S = 0.05
 """How often a block that waits looks whether the flowgraph has been stopped."""
+_OVERLOAD_S = 0.5
+
+
+def pdu_queue(config: Mac) -> PacketQueue:
+    return PacketQueue(config._queue_limit_s, _OVERLOAD_S)
 
 
 class PduIntake(MessageBlock):
@@ -39,12 +45,17 @@ class PduIntake(MessageBlock):
             pdu = _core.from_pdu(message)
             if pdu is None:
                 raise ValueError("it is not a PDU of bytes")
-            if not self._queues[self._user_of(message)].offer(self._writer.wrap(message, pdu)):
-                raise ValueError("the link is slower than its source")
+            queue = self._queues[self._user_of(message)]
+            before = queue.dropped
+            refused = not queue.offer(self._writer.wrap(message, pdu))
+            self._count(refused + queue.dropped - before, "the link is slower than its source")
         except ValueError as reason:
-            self.dropped_pdus += 1
-            if self.dropped_pdus.bit_count() == 1:
-                gr.logger(self.alias()).warn(f"PDU dropped ({self.dropped_pdus} so far): {reason}")
+            self._count(1, str(reason))
+
+    def _count(self, dropped: int, reason: str) -> None:
+        before, self.dropped_pdus = self.dropped_pdus, self.dropped_pdus + dropped
+        if self.dropped_pdus.bit_length() > before.bit_length():
+            gr.logger(self.alias()).warn(f"PDU dropped ({self.dropped_pdus} so far): {reason}")
 
     def _user_of(self, message: Any) -> int:
         if len(self._queues) == 1 or not pmt.is_dict(metadata := pmt.car(message)):

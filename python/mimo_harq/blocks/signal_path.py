@@ -7,6 +7,7 @@ from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..config.waveform import MAX_LAYERS, Waveform
+from ..feedback.addresses import resolve
 from ..link_config import LinkConfig
 from .wiring import Composite, antenna_ports, connect_ports
 
@@ -76,9 +77,9 @@ class detector(Composite):
 
 def sample_sink(antennas: int, address: str = TX_SAMPLES_ADDRESS, bind: bool = True) -> gr.block:
     """Sends one complex stream per antenna over ZMQ. `endpoint()` gives the address in use."""
-    return _core.make_sample_sink(antennas, address, bind)
+    return _core.make_sample_sink(antennas, resolve(address, bind), bind)
 
 
 def sample_source(antennas: int, address: str = RX_SAMPLES_ADDRESS, bind: bool = False) -> gr.block:
     """Receives what a sample_sink sends, and finishes when it does."""
-    return _core.make_sample_source(antennas, address, bind)
+    return _core.make_sample_source(antennas, resolve(address, bind), bind)

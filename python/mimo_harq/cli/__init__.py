@@ -19,6 +19,7 @@ from ..errors import TransferError
 from ..version import __version__
 from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, calibrate_beta, curves, export
+from .node_command import node
 from .plot_command import plot
 from .setup_commands import doctor, grc, keygen
 from .simulation_commands import reproduce, simulate
@@ -47,6 +48,7 @@ for _command in (
     loopback,
     tx,
     rx,
+    node,
     channel,
     simulate,
     plot,

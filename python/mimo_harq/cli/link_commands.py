@@ -12,10 +12,12 @@ from ..blocks.feedback import FEEDBACK_ADDRESS
 from ..blocks.signal_path import RX_SAMPLES_ADDRESS, TX_SAMPLES_ADDRESS
 from ..config.link import WAVEFORM_SETTINGS
 from ..config.parsing import Integer, Number, OneOf
+from ..flowgraphs.air_loopback import loopback_over_air
 from ..flowgraphs.graphs import LinkGraph
+from ..flowgraphs.packet_ports import NetworkDevice
 from ..flowgraphs.payload import TrafficCheck
 from ..flowgraphs.supervision import running
-from ..flowgraphs.tunnel import Tunnel
+from ..flowgraphs.tunnel import give_returns, take_returns
 from ..flowgraphs.watching import Watcher
 from ..link.blind import NO_FEEDBACK, is_blind
 from ..recordings.outputs import Output
@@ -52,6 +54,7 @@ from .options import (
     Parsed,
     json_option,
     setting_options,
+    setting_values,
 )
 
 
@@ -63,9 +66,8 @@ from .options import (
 @json_option
 @click.option(
     "--feedback",
-    type=Parsed(OneOf(("zmq", NO_FEEDBACK), "feedback"), "name"),
-    default="zmq",
-    help="zmq, or none to send blind.",
+    type=Parsed(OneOf(("zmq", "air", NO_FEEDBACK), "feedback"), "name"),
+    help="zmq, air, or none to send blind.  [default: zmq]",
 )
 @clock_option
 @record_option
@@ -76,13 +78,21 @@ from .options import (
 def loopback(**options: Any) -> None:
     """Run the whole link: both ends and a channel, over ZMQ or through a USRP."""
     link, channel = link_settings(options)
+    options["feedback"] = setting_values(options).get("feedback", "zmq").lower()
     sources, total = open_sources(options, link, channel.seed)
     if options["frames"] and options["output"]:
         raise click.UsageError("--output needs --input; generated traffic is only checked")
     with open_outputs(options, link.users) as outputs, new_transfer(options, total) as transfer:
         frames, blind = options["frames"], is_blind(options["feedback"])
         unkept = [TrafficCheck(channel.seed) if frames else Output() for _ in sources]
-        result = transfer.loopback(sources, outputs or unkept, frames, options["record"], blind)
+        if options["feedback"] != "air":
+            result = transfer.loopback(sources, outputs or unkept, frames, options["record"], blind)
+        elif transfer.radio.device or options["record"] or options["dashboard"]:
+            raise click.UsageError(
+                "--feedback air takes no --device, --record or --dashboard; use mimo-harq node"
+            )
+        else:
+            result = loopback_over_air(transfer, sources, (outputs or unkept)[0], frames)
     report(result, options)
 
 
@@ -132,10 +142,9 @@ def tx(**options: Any) -> None:
     elif options["input"] or options["frames"] or link.users > 1:
         raise click.UsageError("--tun serves one user, in place of --input or --frames")
     else:
-        sources, total = (
-            [Tunnel(options["tun"], options["key_file"]).start_sending(options["return_address"])],
-            None,
-        )
+        port = options["port"] = NetworkDevice("tun", options["tun"])
+        take_returns(port, options["return_address"], options["key_file"])
+        sources, total = [port.start_queue(link._queue_limit_s)], None
     with new_transfer(options, total) as transfer:
         if options["waveform"]:
             result = transfer.write(sources, options["frames"], options["waveform"])
@@ -213,8 +222,8 @@ def rx(**options: Any) -> None:
     with open_outputs(options, 1) as outputs, new_transfer(options, None) as transfer:
         output = outputs[0] if outputs else None
         if options["tun"]:
-            output = Tunnel(options["tun"], options["key_file"])
-            output.start_returning(options["return_address"])
+            output = options["port"] = NetworkDevice("tun", options["tun"])
+            give_returns(output, options["return_address"], options["key_file"])
         result = transfer.receive(
             output,
             options["user"],

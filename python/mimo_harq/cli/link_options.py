@@ -17,6 +17,7 @@ from ..config.radio import RadioConfig
 from ..delivery.sources import IteratorSource, PduSource, generated_pdus
 from ..errors import TransferError
 from ..flowgraphs.payload import open_source
+from ..flowgraphs.supervision import raise_failure
 from ..flowgraphs.transfers import Transfer
 from ..flowgraphs.tunnel import RETURN_ADDRESS
 from ..flowgraphs.watching import Watcher
@@ -82,7 +83,7 @@ key_option = click.option(
     "--key-file",
     default="",
     metavar="FILE",
-    help="From keygen, the same at both ends: authenticate and encrypt the way back.",
+    help="From keygen, the same at both ends: protects the way back, or all between nodes.",
 )
 return_option = click.option(
     "--return-address",
@@ -157,6 +158,12 @@ def new_transfer(options: dict[str, Any], total: int | None) -> Iterator[Transfe
             bar.show(statistics.frames if options.get("frames") else payload_bytes, note)
             if window:
                 window.attend()
+            if port := options.get("port"):
+                raise_failure(port)
+                # The command runs until it is stopped, so it tells of them as they mount.
+                if port.dropped.bit_length() > options.get("told_drops", 0).bit_length():
+                    options["told_drops"] = port.dropped
+                    logging.getLogger(__name__).info("%d packets dropped so far", port.dropped)
 
         # A tunnel outlives its peer.
         watcher = Watcher(0 if options.get("tun") else options["timeout"], show)

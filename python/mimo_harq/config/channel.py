@@ -55,6 +55,9 @@ class ChannelConfig:
         f"Other emitters, joined by +, each at a level against the link: {INTERFERERS.forms}.",
     )
     front_end: str = setting("none", FAULTS, f"The receiver's faults, joined by +: {FAULTS.forms}.")
+    reverse_snr: float | str = setting(
+        "auto", NumberOrAuto(-50, 150), "Of the way back, with feedback over the air.", unit="dB"
+    )
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
     sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs.", unit="dB")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the transmitter runs HARQ, and shares the air among users."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,6 +57,32 @@ class Mac:
         "On a radio, how long before its time a frame is planned; auto follows the host.",
         unit="ms",
     )
+    queue_time: float = setting(
+        20.0,
+        Number(0, 1e6),
+        "Under lasting overload, packets that have waited longer are dropped; 0 never does.",
+        unit="ms",
+    )
+    period: int = setting(
+        0,
+        ZeroIsAuto(Integer(0, 120)),
+        "Of both ends' turns on a two-way link; auto is 12, or 20 with data one way only.",
+        "Two-way",
+        "frames",
+    )
+    split: float = setting(
+        0.0,
+        ZeroIsAuto(Number(0, 1)),
+        "The leader's share of the turns; auto is half, or all that one-way reports leave.",
+        "Two-way",
+    )
+    turn_guard: float = setting(
+        0.4,
+        Number(0.35, 20),
+        "The least silence between turns. Both together are rounded up to whole frames.",
+        "Two-way",
+        "ms",
+    )
     blind_transmissions: int = setting(
         1, Integer(1, 16), "With no feedback, the redundancy versions that each block is sent in."
     )
@@ -69,6 +96,10 @@ class Mac:
     @property
     def _code_number(self) -> int:
         return code_number(self.code)
+
+    @property
+    def _queue_limit_s(self) -> float:
+        return self.queue_time / 1e3 or math.inf
 
     def _check_mac(self) -> None:
         if 0 < self.lead < _SHORTEST_LEAD_MS:

@@ -35,6 +35,12 @@ class RadioConfig:
     freq: float = setting(
         0.0, Number(0, 1e11), "The carrier. Nothing is sent until it is named.", unit="Hz"
     )
+    rx_freq: float = setting(
+        0.0,
+        Number(0, 1e11),
+        "The receiver's carrier if it is another; a node then needs no turns.",
+        unit="Hz",
+    )
     gain: float = setting(
         0.0, Number(-100, 200), "Of the transmitter, and by default of the receiver.", unit="dB"
     )

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where a sender's PDUs come from."""
 
+import math
 import random
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -49,16 +51,19 @@ class PduQueue:
     def __init__(self, capacity_bytes: int = 1 << 22) -> None:
         self.on_change: Callable[[], None] = lambda: None
         """Called when a reader that found nothing should look again."""
+        self.largest_bytes = MAX_PDU_BYTES
+        self.dropped = 0
+        """PDUs that it took, and let go of."""
         self._pdus: deque[bytes] = deque()
         self._room = capacity_bytes
         self._closed = False
-        self._failure: OSError | None = None
+        self._failure: Exception | None = None
         self._changed = threading.Condition()
 
     def offer(self, pdu: bytes, wait_s: float | None = 0) -> bool:
         """False if there is no room within `wait_s`."""
-        if not 1 <= len(pdu) <= MAX_PDU_BYTES:
-            raise ValueError(f"a PDU must have 1 to {MAX_PDU_BYTES} bytes, not {len(pdu)}")
+        if not 1 <= len(pdu) <= self.largest_bytes:
+            raise ValueError(f"a PDU must have 1 to {self.largest_bytes} bytes, not {len(pdu)}")
         cost = len(pdu) + self._BOOKKEEPING_BYTES
         with self._changed:
             if not self._changed.wait_for(lambda: self._room >= cost, wait_s):
@@ -75,7 +80,7 @@ class PduQueue:
         if was_empty:
             self.on_change()
 
-    def close(self, failure: OSError | None = None) -> None:
+    def close(self, failure: Exception | None = None) -> None:
         """The reader gets the end after the last PDU, or else `failure`."""
         self._failure = failure
         self._closed = True
@@ -91,3 +96,50 @@ class PduQueue:
             self._room += len(pdu) + self._BOOKKEEPING_BYTES
             self._changed.notify()
             return pdu
+
+
+class PacketQueue(PduQueue):
+    """Bounded by time too: an arrival pushes out what has waited longer than `limit_s`.
+
+    With `patience_s`, that starts only once arrivals have found the queue standing for so long
+    while the link was taking packets. So a finite burst, or one that waits for a receiver, is kept.
+    """
+
+    def __init__(self, limit_s: float, patience_s: float = 0.0) -> None:
+        super().__init__()
+        self._limit_s, self._patience_s = limit_s, patience_s
+        self._arrivals: deque[float] = deque()
+        self._pulled_at = self._found_standing_at = -math.inf
+        self._standing_since = 0.0
+
+    def offer(self, pdu: bytes, wait_s: float | None = 0) -> bool:
+        now = time.monotonic()
+        with self._changed:
+            if self._arrivals and now - self._arrivals[0] > self._limit_s:
+                recent = now - min(self._found_standing_at, self._pulled_at) < self._patience_s
+                self._standing_since = self._standing_since if recent else now
+                self._found_standing_at = now
+                if now - self._standing_since >= self._patience_s:
+                    self._drop_stale(now)
+        return super().offer(pdu, wait_s)
+
+    def put(self, pdu: bytes) -> None:
+        with self._changed:
+            self._arrivals.append(time.monotonic())
+        super().put(pdu)
+
+    def pull(self) -> bytes | None:
+        with self._changed:
+            self._pulled_at = time.monotonic()
+            if not self._patience_s:
+                self._drop_stale(self._pulled_at)
+            if pdu := super().pull():
+                self._arrivals.popleft()
+            return pdu
+
+    def _drop_stale(self, now: float) -> None:
+        # The newest stays, so that a lone packet is never lost to a slow link.
+        while len(self._pdus) > 1 and now - self._arrivals[0] > self._limit_s:
+            super().pull()
+            self._arrivals.popleft()
+            self.dropped += 1

@@ -4,24 +4,66 @@
 import ipaddress
 import logging
 import threading
+import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import zmq
 from zmq.utils import z85
 
+from .addresses import resolve
 from .keys import KeyPair, read_key
 from .wire import MAX_MESSAGE_BYTES
 
 MAX_QUEUED_MESSAGES = 256
 _RECEIVE_TIMEOUT_MS = 50
 _CURVE_OVERHEAD_BYTES = 64
+_HEARTBEAT_MS, _SILENCE_MS = 1000, 4000
+_MENDING_S = 0.5
+_REFUSALS = zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL | zmq.EVENT_HANDSHAKE_FAILED_AUTH
+
+
+class _Persistent(zmq.Socket[bytes]):
+    """It connects again after a failed handshake, at which ZMQ would give up for good."""
+
+    _address = ""
+    _refusals: Any = None
+    _checked_at = 0.0
+
+    def keep_connecting(self, address: str) -> None:
+        self._address, self._refusals = address, self.get_monitor_socket(_REFUSALS)
+        self.connect(address)
+
+    def send(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+        self._mend()
+        return super().send(*arguments, **options)
+
+    def recv(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+        self._mend()
+        return super().recv(*arguments, **options)
+
+    def _mend(self) -> None:
+        if not self._refusals or time.monotonic() < self._checked_at + _MENDING_S:
+            return
+        self._checked_at, refused = time.monotonic(), False
+        while self._refusals.poll(0):
+            refused = bool(self._refusals.recv_multipart())
+        if refused:
+            with suppress(zmq.ZMQError):
+                self.disconnect(self._address)
+            self.connect(self._address)
 
 
 def open_socket(kind: int, address: str, bind: bool, key_file: str = "") -> "zmq.Socket[bytes]":
     """With a receive that times out."""
     key = read_key(Path(key_file)) if key_file else None
-    socket: zmq.Socket[bytes] = (_guarded_context() if key else zmq.Context.instance()).socket(kind)
+    resolved = resolve(address, bind)
+    socket = _Persistent(_guarded_context() if key else zmq.Context.instance(), kind)
+    socket.ipv6 = resolved.startswith("tcp://[")
+    # Without them, a host that has vanished is waited for without end.
+    socket.heartbeat_ivl, socket.heartbeat_timeout = _HEARTBEAT_MS, _SILENCE_MS
     socket.linger = 0
     socket.sndhwm = socket.rcvhwm = MAX_QUEUED_MESSAGES
     socket.maxmsgsize = MAX_MESSAGE_BYTES + _CURVE_OVERHEAD_BYTES * bool(key)
@@ -29,7 +71,7 @@ def open_socket(kind: int, address: str, bind: bool, key_file: str = "") -> "zmq
     if key:
         _secure(socket, key, bind)
     try:
-        (socket.bind if bind else socket.connect)(address)
+        (socket.bind if bind else socket.keep_connecting)(resolved)
     except zmq.ZMQError as error:
         socket.close()
         action = "bind" if bind else "connect to"

@@ -100,7 +100,7 @@ class Transfer:
         result.radio = _radio_counters(graph, control) if self._on_radio else None
         for sender, receiver, output in zip(control.link.users, receivers, outputs, strict=True):
             result.users.append(
-                _received(receiver.link.delivery, output if frames is None else None)
+                received(receiver.link.delivery, output if frames is None else None)
             )
             result.users[-1].sent_sha256 = sender.delivery.sha256 if frames is None else None
         _note_recording(result.users[0], recorder)
@@ -194,7 +194,7 @@ class Transfer:
                 if isinstance(samples, Recording)
                 else self.watcher.silence_cause(link.statistics)
             )
-        users = [_received(delivery, sink if whole or delivery.ended else None)]
+        users = [received(delivery, sink if whole or delivery.ended else None)]
         _note_recording(users[0], recorder)
         radio = _radio_counters(graph, None) if self._on_radio else None
         return RunResult(
@@ -288,7 +288,7 @@ def _radio_counters(graph: LinkGraph, control: TransmitControl | None) -> dict[s
     return counters
 
 
-def _received(delivery: DeliveryReceiver, output: Output | None) -> UserResult:
+def received(delivery: DeliveryReceiver, output: Output | None) -> UserResult:
     """With an output, the stream must be whole, and is then committed."""
     result = UserResult(delivery.delivered_bytes, delivery.lost_pdus)
     if output is None:

@@ -41,6 +41,7 @@ class RealTimeTransmitter(LinkTransmitter):
         self._slot = self._last_sent = 0
         self._planned_at: dict[int, int] = {}
         self._longest_trip = 0.0
+        self._least_margin = _SHORTEST_MARGIN_SLOTS
         self.wait_at_most(_LONGEST_WAIT_S)
 
     def wait_at_most(self, seconds: float) -> None:
@@ -60,9 +61,9 @@ class RealTimeTransmitter(LinkTransmitter):
         self._slot = slot
         self._read_all()
         # As TCP sets its timer. A later report usually gives a lost one away long before.
-        margin = max(4 * self._trip_spread, _SHORTEST_MARGIN_SLOTS)
+        margin = max(4 * self._trip_spread, self._least_margin)
         # A receiver that has stalled lately will do so again.
-        patience = max(self._mean_trip + margin, self._longest_trip + _SHORTEST_MARGIN_SLOTS)
+        patience = max(self._mean_trip + margin, self._longest_trip + self._least_margin)
         oldest_slot = slot - min(patience, self._longest_wait)
         for user in self.users:
             while user.in_flight and self._planned_at[user.in_flight[0].frame] < oldest_slot:

@@ -33,6 +33,8 @@ class RunResult:
     radio: dict[str, float] | None = None
     """The counters of a run in real time."""
     blind: bool = False
+    other_slots: int = 0
+    """Those of reports and guards, with feedback over the air."""
 
     @property
     def payload_bytes(self) -> int:
@@ -42,7 +44,7 @@ class RunResult:
     def slots(self) -> int:
         """The frames, and the slots of a radio that could have carried one."""
         empty = sum((self.radio or {}).get(name, 0) for name in ("skipped_slots", "rested_slots"))
-        return self.statistics.frames + int(empty)
+        return self.statistics.frames + int(empty) + self.other_slots
 
     @property
     def air_time_s(self) -> float:

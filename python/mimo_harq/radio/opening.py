@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From settings to a radio that is ready to stream."""
 
+from dataclasses import replace
+
 from ..config.channel import ChannelConfig
 from ..config.radio import RadioConfig
 from ..link_config import LinkConfig
@@ -22,6 +24,7 @@ def open_side(
         raise RadioRefusalError("name the driver, such as driver=lime: nothing probes for radios")
     if not radio.freq:
         raise RadioRefusalError("a radio needs --freq: nothing is sent or tuned until it is named")
+    radio = radio if sending else replace(radio, freq=radio.rx_freq or radio.freq)
     arguments = with_channel(device, link, channel)
     side = (Soapy if "driver" in arguments else Usrp)(arguments, link, radio, sending)
     side.set_stages(radio.tx_stages if sending else radio.rx_stages)

@@ -60,6 +60,10 @@ class RadioSide(ABC):
     @abstractmethod
     def set_stage(self, name: str, gain_db: float) -> None: ...
 
+    @abstractmethod
+    def shift(self, offset_hz: float) -> None:
+        """Moves the carrier a little from where it was set, while it streams."""
+
     def set_stages(self, text: str) -> None:
         for name, gain_db in stage_gains(text).items():
             ranges = self.stages()

@@ -59,6 +59,7 @@ class Soapy(RadioSide):
     ) -> None:
         self._arguments, self._driver = join_arguments(arguments), arguments["driver"]
         self._channels = range(link.tx_antennas if sending else link.rx_antennas)
+        self._carrier_hz = radio.freq
         virtual = self._driver == DEVICE_TYPE
         self._product = arguments.get("model", "SoapySDR").lower() if virtual else self._driver
         if sending:
@@ -95,6 +96,10 @@ class Soapy(RadioSide):
             with refusal(f"the gain of channel {channel}"):
                 self.block.set_gain(channel, gain_db)
         return float(self.block.get_gain(0))
+
+    def shift(self, offset_hz: float) -> None:
+        for channel in self._channels:
+            self.block.set_frequency(channel, self._carrier_hz + offset_hz)
 
     def stages(self) -> dict[str, tuple[float, float]]:
         names = self.block.list_gains(0)

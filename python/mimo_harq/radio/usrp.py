@@ -96,6 +96,14 @@ class Usrp(RadioSide):
                 self.block.set_gain(gain_db, channel)
         return float(self.block.get_gain(0))
 
+    def shift(self, offset_hz: float) -> None:
+        # The oscillator stays where it is, and so does not have to settle.
+        request = self._uhd.tune_request(
+            self._radio.freq + offset_hz, self._radio.lo_offset - offset_hz
+        )
+        for channel in range(self._count):
+            self.block.set_center_freq(request, channel)
+
     def stages(self) -> dict[str, tuple[float, float]]:
         ranges = {name: self.block.get_gain_range(name, 0) for name in self.block.get_gain_names(0)}
         return {name: (gains.start(), gains.stop()) for name, gains in ranges.items()}

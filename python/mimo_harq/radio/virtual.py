@@ -12,7 +12,7 @@ from .. import _core
 from ..channels.models import channel_spec
 from ..config.channel import ChannelConfig
 from ..link_config import LinkConfig
-from .arguments import parse_arguments
+from .arguments import join_arguments, parse_arguments
 
 DEVICE_TYPE = "mimo_harq_virtual"
 MODULE_FOLDER = Path(__file__).resolve().parent.parent / "uhd_modules"
@@ -76,3 +76,12 @@ def plays_channel_as_set(device: str, gain_db: float) -> bool:
         gain_db and given & {"model", "driver"}
     )
     return is_virtual(device) and not altered
+
+
+def as_node(device: str, leads: bool) -> str:
+    """A virtual device then sends into one air and listens to the other."""
+    if not is_virtual(device):
+        return device
+    arguments = parse_arguments(device)
+    airs = [f"{arguments.get('air', 'default')}-{way}" for way in ("down", "up")]
+    return join_arguments(arguments | {"air": airs[not leads], "far_air": airs[leads]})

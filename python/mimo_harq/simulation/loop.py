@@ -44,6 +44,10 @@ class LinkLoop:
             air = (WaveformAir if time_domain else SubcarrierAir)(link, own, perfect)
             self._paths.append((air, _core.FrameDetector(settings), FeedbackFaults(own)))
 
+    def take_arrivals(self) -> list[Arrival]:
+        """Those that send() has not returned, which here are none."""
+        return []
+
     def next_grant(self) -> Grant | None:
         """None when the transmitter has finished."""
         grant = self.transmitter.next_grant()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..link_config import LinkConfig
 from ..records import Allocation, Grant, TransportBlock
+from .air_loop import AirLoop
 from .loop import Arrival, LinkLoop
 
 
@@ -21,6 +22,7 @@ class Tally:
 
 class _Sent(NamedTuple):
     frame: int
+    slot: int
     allocations: list[tuple[Allocation, int]]
     """Each with the number of its transmission."""
 
@@ -37,7 +39,7 @@ class Meter:
     """Frames before `warm_up`, and from `warm_up + frames` on, are left out."""
 
     def __init__(
-        self, link: LinkConfig, loop: LinkLoop, warm_up: int, frames: int, batches: int
+        self, link: LinkConfig, loop: LinkLoop | AirLoop, warm_up: int, frames: int, batches: int
     ) -> None:
         self.tally = Tally([Counter() for _ in range(batches)])
         self.first_errors = 0
@@ -46,7 +48,7 @@ class Meter:
         self._loop = loop
         self._warm_up = warm_up
         self._frames = frames
-        self._dropped = 0
+        self._dropped = self._slots = 0
         self._arrived = [0] * link.users
         self._sent: list[deque[_Sent]] = [deque() for _ in range(link.users)]
         self._fates: dict[tuple[int, int], _Fate] = {}
@@ -60,20 +62,22 @@ class Meter:
         return batches[index * len(batches) // self._frames], self.tally.histograms
 
     def sent(self, grant: Grant) -> None:
-        self._count_dropped(grant.frame - self._link.feedback_delay)
-        counts, _ = self._counters(grant.frame)
-        counts["frames"] += 1
-        counts["data_elements"] += self._link.data_elements(grant.layers)
+        slot = self._loop.slot if isinstance(self._loop, AirLoop) else grant.frame
+        self._count_dropped(slot - self._link.feedback_delay)
+        self._count_air_time(slot + 1, grant.layers)
+        counts, _ = self._counters(slot)
         for user, sent in enumerate(self._sent):
             own = [each for each in grant.allocations if each.block.user == user]
-            sent.append(_Sent(grant.frame, [(each, each.block.transmissions) for each in own]))
+            sent.append(
+                _Sent(grant.frame, slot, [(each, each.block.transmissions) for each in own])
+            )
             counts["retransmissions"] += sum(
                 each.block.transmissions > 1 and not each.continued for each in own
             )
             offset = self._loop.transmitter.users[user].delivery.sent_offset
             undelivered = self._undelivered[user]
             if own and not (undelivered and undelivered[-1][0] == offset):
-                undelivered.append((offset, grant.frame))
+                undelivered.append((offset, slot))
             # Frames that nobody heard must not pile up.
             if len(sent) > 2 * self._link.feedback_delay + 256:
                 self._judge(user, sent.popleft(), None)
@@ -85,7 +89,7 @@ class Meter:
             return
         while (detection.frame - sent[0].frame) % (1 << 16):
             self._judge(user, sent.popleft(), None)
-        frame = sent[0].frame
+        frame = sent[0].slot
         self._judge(user, sent.popleft(), arrival)
         counts, histograms = self._counters(frame)
         delivery = self._loop.receivers[user].delivery
@@ -97,12 +101,23 @@ class Meter:
         while undelivered and undelivered[0][0] <= passed and undelivered[0][1] <= frame:
             histograms["delay_frames"][frame + 1 - undelivered.popleft()[1]] += 1
 
+    def _count_air_time(self, end: int, layers: int) -> None:
+        """Slots that carried reports, or nothing, count too."""
+        for slot in range(self._slots, end):
+            counts, _ = self._counters(slot)
+            counts["frames"] += 1
+            counts["data_elements"] += self._link.data_elements(layers)
+        self._slots = max(self._slots, end)
+
     def _count_dropped(self, answered_frame: int) -> None:
         dropped = self._loop.transmitter.statistics.dropped
         self._counters(answered_frame)[0]["dropped"] += dropped - self._dropped
         self._dropped = dropped
 
     def close(self) -> None:
+        for arrival in self._loop.take_arrivals():
+            self.arrived(arrival)
+        self._count_air_time(self._warm_up + self._frames, self._link.layer_count)
         self._count_dropped(self._warm_up + self._frames - 1)
         for user, sent in enumerate(self._sent):
             while sent:
@@ -110,7 +125,7 @@ class Meter:
 
     def _judge(self, user: int, sent: _Sent, arrival: Arrival | None) -> None:
         """`arrival` is None if the header was missed."""
-        counts, histograms = self._counters(sent.frame)
+        counts, histograms = self._counters(sent.slot)
         counts["missed_frames"] += arrival is None
         outcomes, guesses = (
             (arrival.detection.outcomes, arrival.detection.guesses) if arrival else ([], [])
@@ -126,7 +141,7 @@ class Meter:
             fate.decoded, fate.transmissions = ack, transmission
             fate.bit_errors = _bit_errors(block.payload, guesses[index]) if guesses else bits // 2
             if transmission == 1:
-                self.first_errors += not ack and sent.frame >= self._warm_up
+                self.first_errors += not ack and sent.slot >= self._warm_up
                 counts.update(
                     first_tries=1,
                     first_errors=int(not ack),

@@ -86,6 +86,7 @@ class SimulationResult:
             "antennas": link.antennas,
             "channel": self.channel.channel,
             "csi": self._point.method.csi,
+            "feedback": self._point.method.feedback,
             "domain": "time" if self._point.time_domain else "frequency",
             "snr_db": self.channel.snr,
             "seed": self.channel.seed,

@@ -16,6 +16,7 @@ from ..delivery.sources import IteratorSource, generated_pdus
 from ..link_config import LinkConfig
 from ..samples.sigmf import companions
 from ..schemes.registry import for_scheme, scheme_file
+from .air_loop import AirLoop
 from .loop import LinkLoop
 from .meter import Meter, Tally
 
@@ -42,6 +43,11 @@ class Method:
         "auto",
         OneOf(("auto", "time", "frequency"), "domain"),
         "time runs the whole waveform; frequency skips it; auto skips it if csi is perfect.",
+    )
+    feedback: str = setting(
+        "zmq",
+        OneOf(("zmq", "air"), "feedback"),
+        "zmq takes no air time; air takes turns with the data, and frames then counts all slots.",
     )
     run_frames: int = setting(
         2000, Integer(1, 10**6), "Frames in each of a point's independent runs."
@@ -96,10 +102,16 @@ class Point:
         beside += [each for path in paths for each in companions(path)]
         return [path for path in paths + beside if path.is_file()]
 
-    def new_loop(self) -> LinkLoop:
+    def new_loop(self) -> LinkLoop | AirLoop:
         sources = [
             IteratorSource(generated_pdus(self.channel.seed)) for _ in range(self.link.users)
         ]
+        if self.method.feedback == "air":
+            if self.method.csi == "perfect" or not self.time_domain:
+                raise ValueError("feedback over the air needs estimated csi, and the time domain")
+            return AirLoop(
+                self.link, self.channel, sources, self.method.warm_up + self.method.frames
+            )
         return LinkLoop(
             self.link,
             self.channel,
