@@ -51,8 +51,8 @@ parameters:
   label: Code
   dtype: raw
   default: '''turbo'''
-  options: ['''turbo''']
-  option_labels: [turbo]
+  options: ['''turbo''', '''ldpc''']
+  option_labels: [turbo, ldpc]
   hide: part
 - {id: max_retransmissions, label: Max Retransmissions, dtype: int, default: '8', hide: part}
 - {id: feedback_delay, label: Feedback Delay (frames), dtype: int, default: '4', hide: part}
@@ -374,7 +374,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Options: The scheme''s options by name, as a dictionary or a table.
 
-  Code: The channel code, unless the scheme brings its own: turbo, or a library.
+  Code: The channel code, unless the scheme brings its own: turbo, ldpc, or a library.
 
   Max Retransmissions: Before HARQ drops a block.
 

@@ -138,8 +138,9 @@ Transport Settings::transport(int channels, double sample_rate) const
         return within_reach(kEthernetPacketSamples, model.tx_memory_samples,
                             recv_buffer_bytes / kWireBytes);
     }
-    return within_reach(static_cast<int>(std::clamp(kIdealPacketS * sample_rate, 1.0, 16384.0)),
-                        model.tx_memory_samples, kIdealBufferS * sample_rate);
+    const auto packet = static_cast<int>(std::clamp(kIdealPacketS * sample_rate, 1.0, 16384.0));
+    const double tx_samples = model.tx_memory_samples;
+    return within_reach(packet, tx_samples, kIdealBufferS * sample_rate);
 }
 
 } // namespace gr::mimo_harq::virtual_radio

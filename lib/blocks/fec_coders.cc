@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/ldpc/ldpc_code.h"
 #include "fec/turbo/plain_blocks.h"
 #include "support/require.h"
 #include "transport/transport_decoder.h"
@@ -8,74 +9,79 @@
 namespace gr::mimo_harq {
 namespace {
 
-template <class Base>
-class TurboCoder : public Base {
+/// A generic encoder or decoder that does `work` on each block.
+template <class Base, class In>
+class Coder : public Base {
 public:
-    TurboCoder(const char* name, int bits) : Base(name), bits_(bits)
+    using Work = std::function<void(const In*, uint8_t*)>;
+
+    Coder(const char* name, int inputs, int outputs, Work work)
+        : Base(name), inputs_(inputs), outputs_(outputs), work_(std::move(work))
     {
-        require_turbo_block_size(bits);
     }
 
     /// The size is fixed, so gr-fec takes a longer PDU as several blocks.
     bool set_frame_size(unsigned /*size*/) override { return false; }
-
-protected:
-    int bits() const { return bits_; }
-    int coded_bits() const { return 3 * (bits_ + 4); }
-
-private:
-    int bits_;
-};
-
-class Encoder : public TurboCoder<fec::generic_encoder> {
-public:
-    explicit Encoder(int bits) : TurboCoder("turbo_encoder", bits) {}
-
-    double rate() override { return 1.0 * coded_bits() / bits(); }
-    int get_input_size() override { return bits(); }
-    int get_output_size() override { return coded_bits(); }
-
+    double rate() override { return 1.0 * outputs_ / inputs_; }
+    int get_input_size() override { return inputs_; }
+    int get_output_size() override { return outputs_; }
     void generic_work(void* in, void* out) override
     {
-        // Only the lowest bit of a byte counts.
-        bits_in_.resize(bits());
-        std::ranges::transform(std::span(static_cast<const uint8_t*>(in), bits()), bits_in_.begin(),
-                               [](uint8_t byte) { return byte & 1; });
-        encode_plain_block(bits_in_.data(), bits(), static_cast<uint8_t*>(out));
+        work_(static_cast<const In*>(in), static_cast<uint8_t*>(out));
     }
 
 private:
-    std::vector<uint8_t> bits_in_;
+    int inputs_;
+    int outputs_;
+    Work work_;
 };
 
-class Decoder : public TurboCoder<fec::generic_decoder> {
-public:
-    Decoder(int bits, int iterations) : TurboCoder("turbo_decoder", bits), iterations_(iterations)
-    {
-        require_range("iterations", iterations, 1, kMaxIterations);
-    }
+using Encoder = Coder<fec::generic_encoder, uint8_t>;
+using Decoder = Coder<fec::generic_decoder, float>;
 
-    double rate() override { return 1.0 * bits() / coded_bits(); }
-    int get_input_size() override { return coded_bits(); }
-    int get_output_size() override { return bits(); }
-
-    void generic_work(void* in, void* out) override
-    {
-        decode_plain_blocks(static_cast<const float*>(in), 1, bits(), {iterations_, std::nullopt},
-                            static_cast<uint8_t*>(out));
-    }
-
-private:
-    int iterations_;
-};
+int turbo_coded_bits(int bits)
+{
+    require_turbo_block_size(bits);
+    return 3 * (bits + 4);
+}
 
 } // namespace
 
-fec::generic_encoder::sptr make_turbo_encoder(int bits) { return std::make_shared<Encoder>(bits); }
+fec::generic_encoder::sptr make_turbo_encoder(int bits)
+{
+    return std::make_shared<Encoder>(
+        "turbo_encoder", bits, turbo_coded_bits(bits), [=](const uint8_t* in, uint8_t* out) {
+            // Only the lowest bit of a byte counts.
+            std::vector<uint8_t> lowest(bits);
+            std::transform(in, in + bits, lowest.begin(), [](uint8_t byte) { return byte & 1; });
+            encode_plain_block(lowest.data(), bits, out);
+        });
+}
 
 fec::generic_decoder::sptr make_turbo_decoder(int bits, int iterations)
 {
-    return std::make_shared<Decoder>(bits, iterations);
+    require_range("iterations", iterations, 1, kMaxIterations);
+    return std::make_shared<Decoder>(
+        "turbo_decoder", turbo_coded_bits(bits), bits, [=](const float* in, uint8_t* out) {
+            decode_plain_blocks(in, 1, bits, {iterations, std::nullopt}, out);
+        });
+}
+
+fec::generic_encoder::sptr make_ldpc_encoder(int bits, int base_graph)
+{
+    return std::make_shared<Encoder>(
+        "ldpc_encoder", bits, ldpc_coded_bits(base_graph, bits),
+        [=](const uint8_t* in, uint8_t* out) { encode_ldpc_word(base_graph, in, bits, out); });
+}
+
+fec::generic_decoder::sptr make_ldpc_decoder(int bits, int base_graph, int iterations)
+{
+    require_range("iterations", iterations, 1, kMaxIterations);
+    return std::make_shared<Decoder>("ldpc_decoder", ldpc_coded_bits(base_graph, bits), bits,
+                                     [=](const float* in, uint8_t* out) {
+                                         decode_ldpc_words(base_graph, in, 1, bits, iterations,
+                                                           false, out);
+                                     });
 }
 
 } // namespace gr::mimo_harq

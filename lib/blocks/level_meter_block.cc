@@ -28,7 +28,8 @@ public:
                 highest_ =
                     std::max(highest_, variance(static_cast<const gr_complex*>(input) + first));
             }
-            if ((measured_ += kStride) >= interval_) {
+            measured_ += kStride;
+            if (measured_ >= interval_) {
                 message_port_pub(output_, pmt::cons(pmt::from_uint64(nitems_read(0) + first),
                                                     pmt::from_double(highest_)));
                 highest_ = 0;

@@ -88,7 +88,7 @@ void FrameJob::tap(Attempt& attempt, Equalised symbols, bool has_llrs)
     const int width = attempt.allocation->bits_per_symbol;
     Outcome& outcome = attempt.outcome;
     outcome.symbols.resize(taps_.symbols ? count : 0);
-    for (int i = 0; i < std::ssize(outcome.symbols); ++i) {
+    for (int i = 0; taps_.symbols && i < count; ++i) {
         outcome.symbols[i] = symbols.value[i] / std::max(symbols.sinr[i], 1e-6F);
     }
     if (taps_.soft_bits && !has_llrs) {

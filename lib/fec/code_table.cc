@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/code_table.h"
 
+#include "fec/ldpc/ldpc_code.h"
 #include "fec/turbo/turbo_code.h"
 #include "fec/uncoded/uncoded.h"
 #include "support/require.h"
@@ -28,6 +29,8 @@ std::vector<CodeEntry> built_in_codes()
         {Code{8}, "bch4-16-9", {}, SpaceTimeShape{4, 2, 9}},
         {Code{9}, "orthogonal", {}, SpaceTimeShape{4}},
         {Code{10}, "alamouti", {}, SpaceTimeShape{2}},
+        {Code{11}, "ldpc", [] { return make_ldpc_code(1); }},
+        {Code{12}, "ldpc-short", [] { return make_ldpc_code(2); }},
     };
 }
 

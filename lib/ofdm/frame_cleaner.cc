@@ -40,13 +40,13 @@ int FrameCleaner::outer_subcarrier() const
     return static_cast<int>(kChannelEdge * format_.subcarriers() / 2);
 }
 
-const SampleBuffer& FrameCleaner::clean(const SampleBuffer& samples, Alignment& alignment)
+const SampleBuffer* FrameCleaner::clean(const SampleBuffer& samples, Alignment& alignment)
 {
     measure(samples, alignment);
     const bool unbalanced =
         std::ranges::any_of(balance_, [](const Balance& own) { return own.image != Sample{}; });
     if (!unbalanced && spiked_.empty() && !searching_ && !is_busy()) {
-        return samples;
+        return nullptr;
     }
     copy(samples, alignment);
     alignment.dc = {};
@@ -55,10 +55,10 @@ const SampleBuffer& FrameCleaner::clean(const SampleBuffer& samples, Alignment& 
     }
     tones_.cancel(cleaned_, alignment.start, length_, searching_);
     if (!filtering_) {
-        return cleaned_;
+        return &cleaned_;
     }
     filter(alignment.start);
-    return filtered_;
+    return &filtered_;
 }
 
 /// Over the FFT's windows.

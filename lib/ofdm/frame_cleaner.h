@@ -13,9 +13,9 @@ class FrameCleaner {
 public:
     explicit FrameCleaner(const FrameFormat& format);
 
-    /// The samples from which to read the frame: those given, or a cleaned copy. Sets the
-    /// alignment's DC to what is in them.
-    const SampleBuffer& clean(const SampleBuffer& samples, Alignment& alignment);
+    /// A cleaned copy of the frame's samples, or null if they need none. Sets the alignment's DC to
+    /// what is left.
+    const SampleBuffer* clean(const SampleBuffer& samples, Alignment& alignment);
 
     /// The frame was a real one. `coloured` says whether steady interference was left in it, and
     /// `outer_ratio` is the power outside the channel against the signal's, on a subcarrier.
@@ -28,11 +28,8 @@ public:
     /// In the last frame.
     int blanked_symbols() const { return static_cast<int>(spiked_.size()); }
 
-    /// What clean() has just given, as it was before the channel filter.
-    const SampleBuffer& unfiltered(const SampleBuffer& given) const
-    {
-        return filtering_ ? cleaned_ : given;
-    }
+    /// What clean() has just given, as it was before the channel filter; null if that is off.
+    const SampleBuffer* unfiltered() const { return filtering_ ? &cleaned_ : nullptr; }
 
     /// The first subcarrier that is outside the channel.
     int outer_subcarrier() const;

@@ -29,7 +29,8 @@ FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
 
 bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFrame& frame)
 {
-    const SampleBuffer& samples = cleaner_.clean(raw, alignment);
+    const SampleBuffer* cleaned = cleaner_.clean(raw, alignment);
+    const SampleBuffer& samples = cleaned != nullptr ? *cleaned : raw;
     transform_.align(alignment);
     gains_.fill(1);
     transform(samples, alignment, 0, 1);
@@ -44,9 +45,9 @@ bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFra
     }
     const bool coloured = reader_.noise().is_coloured();
     const bool may_have_neighbour = coloured || cleaner_.is_busy();
-    cleaner_.learn(coloured, may_have_neighbour ? outer_power(cleaner_.unfiltered(samples)) /
-                                                      std::pow(10.0F, frame.snr_db / 10)
-                                                : 0);
+    const SampleBuffer& wide = cleaner_.unfiltered() != nullptr ? *cleaner_.unfiltered() : samples;
+    cleaner_.learn(coloured,
+                   may_have_neighbour ? outer_power(wide) / std::pow(10.0F, frame.snr_db / 10) : 0);
     interfered_ = coloured || cleaner_.is_busy();
     frame.interference.hit_symbols =
         std::max(frame.interference.hit_symbols, cleaner_.blanked_symbols());

@@ -113,8 +113,15 @@ void WhitenedSearch::flatten()
     mean = std::max(mean, inner_mean);
     met_interference_ =
         mean > 0 && std::isfinite(mean) && std::log(mean) - logarithms > kWorthSearching;
+    if (met_interference_) {
+        apply(whiteners);
+    }
+}
+
+void WhitenedSearch::apply(const Matrices& whiteners)
+{
     // From the last antenna up, since each takes only from those before it.
-    for (int row = antennas_ - 1; met_interference_ && row >= 0; --row) {
+    for (int row = antennas_ - 1; row >= 0; --row) {
         for (int column = row; column >= 0; --column) {
             for (int bin = 0; bin < size_; ++bin) {
                 scratch_[0].set(bin, whiteners[bin / kBandBins][row * antennas_ + column]);

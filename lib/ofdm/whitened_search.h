@@ -25,6 +25,7 @@ public:
 private:
     void analyse(const SampleBuffer& samples, int64_t first);
     void flatten();
+    void apply(const Matrices& whiteners);
     void synthesise(int64_t first);
 
     const ResourceMap& map_;

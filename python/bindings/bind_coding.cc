@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "fec/ldpc/ldpc_code.h"
 #include "fec/turbo/circular_buffer.h"
 #include "fec/turbo/plain_blocks.h"
 #include "mimo/linear_equaliser.h"
@@ -45,6 +46,31 @@ Array<uint8_t> decode_blocks(const Array<float>& llr, int iterations, bool early
                           early_stop};
     const py::gil_scoped_release unlocked;
     decode_plain_blocks(in, blocks, size, rule, out);
+    return bits;
+}
+
+Array<uint8_t> encode_ldpc(const Array<uint8_t>& bits, int base_graph)
+{
+    require(bits.ndim() == 2, "bits must have the shape [blocks, K]");
+    const auto size = static_cast<int>(bits.shape(1));
+    Array<uint8_t> coded({bits.shape(0), py::ssize_t{ldpc_coded_bits(base_graph, size)}});
+    const py::gil_scoped_release unlocked;
+    for (py::ssize_t block = 0; block < bits.shape(0); ++block) {
+        encode_ldpc_word(base_graph, bits.data(block), size, coded.mutable_data(block));
+    }
+    return coded;
+}
+
+Array<uint8_t> decode_ldpc(const Array<float>& llr, int base_graph, int size, int iterations,
+                           bool early_stop)
+{
+    require(llr.ndim() == 2 && llr.shape(1) == ldpc_coded_bits(base_graph, size),
+            "llr must have the shape [blocks, N]");
+    require_range("iterations", iterations, 1, kMaxIterations);
+    Array<uint8_t> bits({llr.shape(0), py::ssize_t{size}});
+    const py::gil_scoped_release unlocked;
+    decode_ldpc_words(base_graph, llr.data(), llr.shape(0), size, iterations, early_stop,
+                      bits.mutable_data());
     return bits;
 }
 
@@ -202,6 +228,10 @@ void bind_coding(py::module_& module)
 {
     module.def("turbo_encode", encode_blocks);
     module.def("turbo_decode", decode_blocks);
+    module.def("ldpc_encode", encode_ldpc);
+    module.def("ldpc_decode", decode_ldpc);
+    module.def("make_ldpc_encoder", with_gr_fec(make_ldpc_encoder));
+    module.def("make_ldpc_decoder", with_gr_fec(make_ldpc_decoder));
     module.def("decode_soft_bits", decode_soft_bits);
     module.attr("SLACK") = kSlack;
     module.def("turbo_block_sizes",

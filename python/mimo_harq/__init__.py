@@ -38,7 +38,7 @@ from .simulation.plots import plot_results
 from .simulation.results import SimulationResult
 from .simulation.sweep import simulate
 from .simulation.tables import to_dataframe
-from .standalone.fec_coders import turbo_decoder, turbo_encoder
+from .standalone.fec_coders import ldpc_decoder, ldpc_encoder, turbo_decoder, turbo_encoder
 from .standalone.grids import grid_demodulator, grid_modulator
 from .standalone.mimo_detector import mimo_detector
 from .standalone.pdu_coding import crc_attach, crc_check, rate_matcher, soft_combiner
@@ -83,6 +83,8 @@ __all__ = [
     "grid_modulator",
     "harq_receiver",
     "harq_transmitter",
+    "ldpc_decoder",
+    "ldpc_encoder",
     "list_ratio",
     "mimo_detector",
     "modulator",

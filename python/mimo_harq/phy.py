@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from .config.parsing import OneOf
 
-__all__ = ["detect", "modulate", "turbo_decode", "turbo_encode"]
+__all__ = ["detect", "ldpc_decode", "ldpc_encode", "modulate", "turbo_decode", "turbo_encode"]
 
 
 def _as_bits(values: ArrayLike) -> NDArray[np.uint8]:
@@ -50,6 +50,33 @@ def turbo_decode(
     *batch, _, length = soft.shape
     bits = _core.turbo_decode(soft.reshape(int(np.prod(batch)), 3, length), iterations, early_stop)
     return bits.reshape(*batch, length - 4)
+
+
+def ldpc_encode(bits: ArrayLike, base_graph: int = 1) -> NDArray[np.uint8]:
+    """Encode [..., K] bits into [..., N]: d of TS 38.212 clause 5.3.2, without filler.
+
+    K is 22 Z and N is 66 Z on base graph 1, and they are 10 Z and 50 Z on base graph 2. Z is one of
+    the standard's 51 lifting sizes.
+    """
+    blocks = _as_bits(bits)
+    *batch, size = blocks.shape
+    coded = _core.ldpc_encode(blocks.reshape(int(np.prod(batch)), size), base_graph)
+    return coded.reshape(*batch, coded.shape[1])
+
+
+def ldpc_decode(
+    llr: ArrayLike, base_graph: int = 1, iterations: int = 20, early_stop: bool = False
+) -> NDArray[np.uint8]:
+    """Decode [..., N] LLRs into [..., K] bits, by layered, corrected min-sum in 8 bits.
+
+    The LLRs must have their true scale. Give 0 for bits that were not sent, whose checks then cost
+    nothing. With `early_stop`, decoding ends once an iteration changes none of the bits.
+    """
+    soft = np.atleast_1d(np.asarray(llr, dtype=np.float32))
+    *batch, length = soft.shape
+    size = length // (3 if base_graph == 1 else 5)
+    flat = soft.reshape(int(np.prod(batch)), length)
+    return _core.ldpc_decode(flat, base_graph, size, iterations, early_stop).reshape(*batch, size)
 
 
 def modulate(bits: ArrayLike) -> NDArray[np.complex64]:

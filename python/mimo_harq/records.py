@@ -15,6 +15,7 @@ from ._core import Request as Request
 
 _BUFFER_STARTS = 1 << 16
 """As many as the header can name."""
+_LDPC = Code.LDPC
 
 
 class CodeBlocks(NamedTuple):
@@ -28,6 +29,17 @@ class CodeBlocks(NamedTuple):
 def code_blocks(payload_bytes: int, code: int) -> CodeBlocks:
     blocks, bits, buffer_bits = _core.code_blocks(payload_bytes, code)
     return CodeBlocks(blocks, bits, min(buffer_bits, _BUFFER_STARTS))
+
+
+def code_for(code: int, payload_bytes: int, coded_bits: float) -> int:
+    """For a first transmission. LDPC takes base graph 2 as TS 38.212 clause 7.2.2 says."""
+    if code != _LDPC:
+        return code
+    bits = 8 * payload_bytes
+    rate = bits / max(coded_bits, 1)
+    return (
+        Code.LDPC_SHORT if bits <= 292 or (bits <= 3824 and rate <= 0.67) or rate <= 0.25 else code
+    )
 
 
 @dataclass(slots=True, eq=False, weakref_slot=True)

@@ -15,4 +15,12 @@ MIMO_HARQ_API fec::generic_encoder::sptr make_turbo_encoder(int bits);
 /// From LLRs of those, log P(1) / P(0) at any scale, to unpacked bits.
 MIMO_HARQ_API fec::generic_decoder::sptr make_turbo_decoder(int bits, int iterations);
 
+/// The LDPC code of TS 38.212: 22 Z unpacked bits to 66 Z on base graph 1, or 10 Z to 50 Z on base
+/// graph 2, where Z is one of its 51 lifting sizes.
+MIMO_HARQ_API fec::generic_encoder::sptr make_ldpc_encoder(int bits, int base_graph);
+
+/// From LLRs of those, log P(1) / P(0) at their true scale, to unpacked bits.
+MIMO_HARQ_API fec::generic_decoder::sptr make_ldpc_decoder(int bits, int base_graph,
+                                                           int iterations);
+
 } // namespace gr::mimo_harq

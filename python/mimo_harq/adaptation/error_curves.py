@@ -13,7 +13,7 @@ import numpy as np
 from ..config.file import read_text
 from ..config.parsing import plain_name
 from ..plug_ins.codes import libraries
-from ..records import Code, code_blocks
+from ..records import Code, code_blocks, code_for
 from .mcs import Mcs
 
 FORMAT_VERSION = 1
@@ -62,7 +62,9 @@ def required_snr_db(mcs: Mcs, payload_bytes: int, error_rate: float) -> float:
     if mcs.bits_per_symbol == 1:
         as_qpsk = replace(mcs, bits_per_symbol=2)
         return required_snr_db(as_qpsk, payload_bytes, error_rate) - 10 * math.log10(2)
-    blocks, block_bits, _ = code_blocks(payload_bytes, mcs.code)
+    blocks, block_bits, _ = code_blocks(
+        payload_bytes, code_for(mcs.code, payload_bytes, 8 * payload_bytes / mcs.code_rate)
+    )
     deviations = NormalDist().inv_cdf((1 - error_rate) ** (1 / blocks))
     measured = _curves(mcs.code, mcs.bits_per_symbol)
 

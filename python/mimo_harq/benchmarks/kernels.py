@@ -53,6 +53,21 @@ def turbo_decoding(size: int, rounds: int) -> Iterator[Measurement]:
         )
 
 
+def ldpc_decoding(rounds: int) -> Iterator[Measurement]:
+    """Eight full iterations, from floats to unpacked bits, beside IT++'s turbo decoder."""
+    random, peer = np.random.default_rng(0), cache(partial(itpp.TurboCodec, 6144))
+    turbo = random.normal(size=(3, 6148)).astype(np.float32)
+    for graph, size, inverse_rate in (1, 384, 3), (1, 384, 1.5), (2, 104, 5):
+        bits = size * (22 if graph == 1 else 10)
+        llr = random.normal(1, 1, (_BATCH_BITS // bits, bits * (1 + 2 * graph))).astype(np.float32)
+        llr[:, int(bits * inverse_rate) :] = 0
+        name = f"phy.ldpc_decode, base graph {graph}, Z={size}, rate {1 / inverse_rate:.2f}"
+        ours = repeated(partial(phy.ldpc_decode, llr, graph, 8), 10)
+        yield _beside_itpp(
+            name, ours, 10 * len(llr) * bits, lambda: peer().decode(turbo), 6144, rounds
+        )
+
+
 def encoding(rounds: int) -> Iterator[Measurement]:
     """One transport block of LTE's MCS 15 at 20 MHz: 28,336 bits to 57,600. IT++ only encodes."""
     random = np.random.default_rng(0)

@@ -19,6 +19,7 @@ def measure(parts: Collection[str], quick: bool) -> Iterator[Measurement]:
     if "kernels" in parts:
         for size in (6144, 1024):
             yield from kernels.turbo_decoding(size, rounds)
+        yield from kernels.ldpc_decoding(rounds)
         yield from kernels.encoding(rounds)
         yield from kernels.detection(rounds)
         yield from kernels.space_time_decoding(rounds)

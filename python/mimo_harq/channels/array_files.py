@@ -48,25 +48,27 @@ def read_arrays(path: Path) -> Arrays:
             raise ValueError(f"not a whole {path.suffix} file of numbers ({error})") from None
 
 
-def _from_npz(numpy: Any, file: BinaryIO) -> Arrays:
+def _from_npz(library: Any, file: BinaryIO) -> Arrays:
     with zipfile.ZipFile(file) as archive:
         _admit(sum(member.file_size for member in archive.infolist()))
     file.seek(0)
-    with numpy.load(file, allow_pickle=False) as arrays:
+    with library.load(file, allow_pickle=False) as arrays:
         return dict(arrays)
 
 
-def _from_matlab(io: Any, file: BinaryIO) -> Arrays:
-    _admit(8 * sum(math.prod(shape) for _, shape, _ in io.whosmat(file)))
+def _from_matlab(library: Any, file: BinaryIO) -> Arrays:
+    _admit(8 * sum(math.prod(shape) for _, shape, _ in library.whosmat(file)))
     file.seek(0)
-    return dict(io.loadmat(file))
+    return dict(library.loadmat(file))
 
 
-def _from_hdf5(h5py: Any, file: BinaryIO) -> Arrays:
+def _from_hdf5(library: Any, file: BinaryIO) -> Arrays:
     """MATLAB 7.3 stores its axes in reverse, and a complex number as a pair."""
-    with h5py.File(file, "r") as stored:
-        own = [name for name in stored if isinstance(stored.get(name, getlink=True), h5py.HardLink)]
-        sets = {name: stored[name] for name in own if isinstance(stored[name], h5py.Dataset)}
+    with library.File(file, "r") as stored:
+        own = [
+            name for name in stored if isinstance(stored.get(name, getlink=True), library.HardLink)
+        ]
+        sets = {name: stored[name] for name in own if isinstance(stored[name], library.Dataset)}
         _admit(sum(each.size * each.dtype.itemsize for each in sets.values()))
         arrays = {name: np.asarray(each[()]).T for name, each in sets.items()}
     return {

@@ -83,10 +83,10 @@ def node(**options: Any) -> None:
     sources, _ = (
         open_sources(options | {"frames": None}, link, channel.seed)
         if options["input"]
-        else ([None], None)
+        else ([], None)
     )
     with open_outputs(options, 1) as outputs, new_transfer(options, None) as transfer:
-        source = port.start_queue(link._queue_limit_s) if port else sources[0]
+        source = port.start_queue(link._queue_limit_s) if port else next(iter(sources), None)
         run = NodeRun(transfer, options["role"], source, port or next(iter(outputs), None), port)
         # That is how a node that carries packets is ended.
         with contextlib.suppress(*[KeyboardInterrupt] * bool(port)):

@@ -3,6 +3,7 @@
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 from PyQt5 import QtCore, QtWidgets
@@ -55,13 +56,19 @@ class View(QtWidgets.QWidget):
         self.setStyleSheet(f"background: {BACKGROUND}")
         self.setMinimumSize(*_LEAST_SIZE)
         column = QtWidgets.QVBoxLayout(self)
-        rows = self.readouts, self._plots, [self._timeline], [self._goodput, self._sinr]
+        rows: list[list[Any]] = [
+            self.readouts,
+            self._plots,
+            [self._timeline],
+            [self._goodput, self._sinr],
+        ]
         for widgets, height in zip(rows, (0, 11, 10, 7), strict=True):
             column.addLayout(row := QtWidgets.QHBoxLayout(), height)
             for widget in widgets:
                 row.addWidget(widget, 2 if isinstance(widget, Spectrum) else 1)
-        self._timer = QtCore.QTimer(self, interval=_REFRESH_MS, timeout=self.refresh)
-        self._timer.start()
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(_REFRESH_MS)
         self.refresh()
 
     def sizeHint(self) -> QtCore.QSize:

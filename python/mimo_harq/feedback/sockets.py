@@ -36,11 +36,11 @@ class _Persistent(zmq.Socket[bytes]):
         self._address, self._refusals = address, self.get_monitor_socket(_REFUSALS)
         self.connect(address)
 
-    def send(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+    def send(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override, unused-ignore]
         self._mend()
         return super().send(*arguments, **options)
 
-    def recv(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+    def recv(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override, unused-ignore]
         self._mend()
         return super().recv(*arguments, **options)
 

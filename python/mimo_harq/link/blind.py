@@ -9,7 +9,7 @@ from ..adaptation.mcs import Mcs
 from ..config.adaptation import MODULATIONS
 from ..delivery.sources import PduSource
 from ..link_config import LinkConfig
-from ..records import Allocation, Grant, TransportBlock, code_blocks
+from ..records import Allocation, Grant, TransportBlock, code_blocks, code_for
 from ..schemes.registry import for_scheme
 from .real_time import RealTimeTransmitter
 
@@ -103,4 +103,5 @@ class BlindTransmitter(RealTimeTransmitter):
         self.statistics.streams[0].mcs_use[mcs.bits_per_symbol, mcs.code_rate] += 1
         size = min(mcs.payload_bytes(self._symbols), _LARGEST_BLOCK_BYTES)
         payload = self._delivery.take(process, size)
-        return TransportBlock(payload, process, rounds % _SEQUENCES, code=mcs.code)
+        code = code_for(mcs.code, size, self._symbols * mcs.bits_per_symbol)
+        return TransportBlock(payload, process, rounds % _SEQUENCES, code=code)

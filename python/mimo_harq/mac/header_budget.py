@@ -23,7 +23,7 @@ class HeaderBudget:
         ]
         costs = _core.HeaderCosts()
         self._frame_bits, self._option_bits = costs.frame, costs.options
-        self._block_bits = costs.block + costs.user * (config.users > 1)
+        self._block_bits = costs.block + costs.user * (config.users > 1 or config.code != "turbo")
         self._rest_bits, self._part_bits = costs.start, self._block_bits + costs.start + costs.split
         self._used = self._affordable = 0
 

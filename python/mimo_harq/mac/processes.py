@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from ..records import Allocation, Code, TransportBlock, code_blocks
+from ..records import Allocation, Code, TransportBlock, code_blocks, code_for
 
 MAX_PROCESSES = 256
 _SEQUENCE_MODULUS = 16
@@ -153,6 +153,10 @@ class HarqProcesses:
 
     def _sent(self, allocation: Allocation, symbols: int) -> None:
         block = allocation.block
+        if not (block.transmissions or allocation.continued):
+            block.code = code_for(
+                block.code, len(block.payload), symbols * allocation.bits_per_symbol
+            )
         blocks, _, buffer_bits = code_blocks(len(block.payload), block.code)
         sent_bits = symbols // blocks * allocation.bits_per_symbol
         block.next_start = (allocation.buffer_start + sent_bits) % buffer_bits

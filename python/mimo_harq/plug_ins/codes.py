@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import _core
 
-CODES = ("turbo",)
+CODES = ("turbo", "ldpc")
 """Those that can carry a block of any size at any rate."""
 
 libraries: dict[int, Path] = {}

@@ -39,11 +39,10 @@ def _listed(name: str, given: Any) -> list[Any]:
     parse = _FIELDS[name][1].metadata["parse"] if name in _FIELDS else None
     number = parse if isinstance(parse, Seconds) else quantity
     words = [word.strip() for word in str(given).split(",")]
-    return [
-        value
-        for word in words
-        for value in (number_list(word, number) if _RANGE.fullmatch(word) else [word])
-    ]
+    values: list[Any] = []
+    for word in words:
+        values += number_list(word, number) if _RANGE.fullmatch(word) else [word]
+    return values
 
 
 def _checked(name: str, value: Any) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from ..adaptation.error_curves import FORMAT_VERSION
 from ..adaptation.mcs import MCS_TABLE, Mcs
+from ..records import code_for
 
 BLOCK_BITS = (256, 1024, 6144)
 ITERATIONS = 8
@@ -28,9 +29,10 @@ class BlockTrial:
     def __init__(self, mcs: Mcs, block_bits: int, seed: int) -> None:
         self._bits_per_symbol = mcs.bits_per_symbol
         self._random = np.random.default_rng(seed)
-        self._codec = _core.BlockCodec(mcs.code)
         self._payload_bytes = _core.fitting_payload_bytes(block_bits, mcs.code)
         self._symbols = round(block_bits / mcs.code_rate / mcs.bits_per_symbol)
+        coded_bits = self._symbols * mcs.bits_per_symbol
+        self._codec = _core.BlockCodec(code_for(mcs.code, self._payload_bytes, coded_bits))
 
     def error_rate(self, snr_db: float, blocks: int) -> float:
         variance = 10 ** (-snr_db / 10)
