@@ -28,7 +28,7 @@ PYTHON_ORDER = [
         "recordings",
         "simulation",
         "radio",
-        "dashboard",
+        "display",
         "blocks",
         "standalone",
         "grc_dialogs",

@@ -3,7 +3,7 @@ import os
 
 import pytest
 from gnuradio.mimo_harq import ChannelConfig, LinkConfig, SimulationResult
-from gnuradio.mimo_harq.dashboard.history import Fate, History
+from gnuradio.mimo_harq.display.history import Fate, History
 from gnuradio.mimo_harq.simulation.runs import Method, Point, measure_run
 from support.command import error_line, finish, run, started
 from support.grc import compile_example

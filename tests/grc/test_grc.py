@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import re
 import runpy
 
 import pytest
@@ -76,7 +77,11 @@ def test_bad_parameters_do_not_compile(tmp_path, changes):
 def test_every_block_has_a_documented_definition():
     definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml")]
     made = {d["id"].removeprefix("mimo_harq_") for d in definitions if "make" in d["templates"]}
-    made |= {d["id"].removeprefix("variable_mimo_harq_") for d in definitions if "turbo" in d["id"]}
+    made |= {
+        d["id"].removeprefix("variable_mimo_harq_")
+        for d in definitions
+        if re.fullmatch(r"variable_.*coder", d["id"])
+    }
     public = {
         name for name in mimo_harq.__all__ if name.islower() and callable(getattr(mimo_harq, name))
     }

@@ -35,5 +35,5 @@ class dashboard(Composite):
         self._collector = _Collector()
         self.message_port_register_hier_in("detections")
         self.msg_connect(self, "detections", self._collector, "detections")
-        view = import_module("..dashboard.view", __package__)
+        view = import_module("..display.view", __package__)
         self.widget = view.View(config, self._collector.arrivals)
