@@ -25,6 +25,7 @@ parameters:
   hide: part
 - {id: tx_correlation, label: TX Correlation, dtype: real, default: '0.0', hide: part}
 - {id: rx_correlation, label: RX Correlation, dtype: real, default: '0.0', hide: part}
+- {id: tx_imbalance, label: TX Imbalance (dB), dtype: real, default: '0.0', hide: part}
 - {id: delay, label: Delay (samples), dtype: int, default: '0', hide: part}
 - {id: cfo, label: CFO (Hz), dtype: real, default: '0.0', hide: part}
 - {id: sfo, label: SFO (ppm), dtype: real, default: '0.0', hide: part}
@@ -40,21 +41,23 @@ parameters:
 - {id: feedback_loss, label: Feedback Loss, dtype: real, default: '0.0', hide: part}
 - {id: feedback_ber, label: Feedback BER, dtype: real, default: '0.0', hide: part}
 - {id: sinr_noise, label: SINR Noise (dB), dtype: real, default: '0.0', hide: part}
+- {id: cqi_levels, label: CQI Levels (dB), dtype: string, default: none, hide: part}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
 value: ${ mimo_harq._grc.channel(locals()) }
 templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr},
     ''doppler'': ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'':
-    ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'':
-    ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end}, ''reverse_snr'': ${reverse_snr},
-    ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise},
-    ''seed'': ${seed}})'
+    ${tx_correlation}, ''rx_correlation'': ${rx_correlation}, ''tx_imbalance'': ${tx_imbalance}, ''delay'':
+    ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end},
+    ''reverse_snr'': ${reverse_snr}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber},
+    ''sinr_noise'': ${sinr_noise}, ''cqi_levels'': ${cqi_levels}, ''seed'': ${seed}})'
   callbacks: ['self.set_${id}(mimo_harq.ChannelConfig(**{''channel'': ${channel}, ''snr'': ${snr}, ''doppler'':
       ${doppler}, ''delay_spread'': ${delay_spread}, ''k_factor'': ${k_factor}, ''tx_correlation'': ${tx_correlation},
-      ''rx_correlation'': ${rx_correlation}, ''delay'': ${delay}, ''cfo'': ${cfo}, ''sfo'': ${sfo}, ''interference'':
-      ${interference}, ''front_end'': ${front_end}, ''reverse_snr'': ${reverse_snr}, ''feedback_loss'':
-      ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'': ${sinr_noise}, ''seed'': ${seed}}))']
+      ''rx_correlation'': ${rx_correlation}, ''tx_imbalance'': ${tx_imbalance}, ''delay'': ${delay}, ''cfo'':
+      ${cfo}, ''sfo'': ${sfo}, ''interference'': ${interference}, ''front_end'': ${front_end}, ''reverse_snr'':
+      ${reverse_snr}, ''feedback_loss'': ${feedback_loss}, ''feedback_ber'': ${feedback_ber}, ''sinr_noise'':
+      ${sinr_noise}, ''cqi_levels'': ${cqi_levels}, ''seed'': ${seed}}))']
 documentation: 'The settings of the simulated channel. Give its id to Channel Model.
 
 
@@ -72,6 +75,8 @@ documentation: 'The settings of the simulated channel. Give its id to Channel Mo
   TX Correlation: Between neighbouring transmit antennas.
 
   RX Correlation: Between neighbouring receive antennas.
+
+  TX Imbalance (dB): The first transmit antenna''s gain over the last''s, in even steps; the mean is kept.
 
   Delay (samples): Of the whole channel.
 
@@ -91,6 +96,8 @@ documentation: 'The settings of the simulated channel. Give its id to Channel Mo
   Feedback BER: The bit error rate of ACK/NACK and CQI.
 
   SINR Noise (dB): The RMS error of reported SINRs.
+
+  CQI Levels (dB): A CQI is the index of the highest of these SINRs, such as 0,5,10; none is 8 bits.
 
   Seed: Fixes fading, noise and feedback faults.'
 file_format: 1

@@ -54,6 +54,7 @@ parameters:
   options: ['''turbo''', '''ldpc''']
   option_labels: [turbo, ldpc]
   hide: part
+- {id: frame_version, label: Frame Version, dtype: int, default: '2', hide: part}
 - {id: max_retransmissions, label: Max Retransmissions, dtype: int, default: '8', hide: part}
 - {id: feedback_delay, label: Feedback Delay (frames), dtype: int, default: '4', hide: part}
 - {id: acknowledged, label: Acknowledged, dtype: bool, default: 'True', hide: part}
@@ -131,8 +132,8 @@ parameters:
   label: Modulation
   dtype: raw
   default: '''auto'''
-  options: ['''auto''', '''bpsk''', '''qpsk''', '''16qam''', '''64qam''', '''256qam''']
-  option_labels: [auto, bpsk, qpsk, 16qam, 64qam, 256qam]
+  options: ['''auto''', '''bpsk''', '''qpsk''', '''16qam''', '''64qam''', '''256qam''', '''1024qam''']
+  option_labels: [auto, bpsk, qpsk, 16qam, 64qam, 256qam, 1024qam]
   category: Scheme
   hide: ${ 'all' if scheme in ['a2ir', 'n-channel-saw', 'stbc-arq', 'stbc-harq1', 'stbc-harq2'] else 'part'
     }
@@ -190,8 +191,8 @@ parameters:
   label: Without
   dtype: raw
   default: '''nothing'''
-  options: ['''nothing''', '''top-ups''', '''waiting''', '''prediction''']
-  option_labels: [nothing, top-ups, waiting, prediction]
+  options: ['''nothing''', '''variable-ir''', '''deferred-nack''', '''prediction''']
+  option_labels: [nothing, variable-ir, deferred-nack, prediction]
   category: Scheme
   hide: ${ 'part' if scheme in ['auto'] else 'all' }
 - {id: diagonal, label: Diagonal, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
@@ -223,6 +224,8 @@ parameters:
   hide: ${ 'part' if scheme in ['mmarq', 'msarq', 'msarq-ic'] else 'all' }
 - {id: joint_coding, label: Joint Coding, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
     if scheme in [''mmarq'', ''msarq'', ''msarq-ic''] else ''all'' }'}
+- {id: rescramble, label: Rescramble, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
+    if scheme in [''mmarq'', ''msarq'', ''msarq-ic''] else ''all'' }'}
 - {id: group_size, label: Group Size, dtype: int, default: '1', category: Scheme, hide: '${ ''part'' if
     scheme in [''mmarq''] else ''all'' }'}
 - id: starting_rate
@@ -237,6 +240,8 @@ parameters:
     if scheme in [''a2ir'', ''n-channel-saw''] else ''all'' }'}
 - {id: slot_variation, label: Slot Variation, dtype: real, default: '0.0', category: Scheme, hide: '${
     ''part'' if scheme in [''a2ir'', ''n-channel-saw''] else ''all'' }'}
+- {id: abort, label: Abort, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part'' if scheme
+    in [''a2ir'', ''n-channel-saw''] else ''all'' }'}
 - {id: cells, label: Cells, dtype: int, default: '1', category: Scheme, hide: '${ ''part'' if scheme in
     [''a2ir'', ''n-channel-saw''] else ''all'' }'}
 - {id: asynchronous, label: Asynchronous, dtype: bool, default: 'True', category: Scheme, hide: '${ ''part''
@@ -317,46 +322,48 @@ templates:
   imports: from gnuradio import mimo_harq
   var_make: 'self.${id} = ${id} = mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate},
     ''scheme'': ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id},
-    ''options'': ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
-    ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-    ''queue_time'': ${queue_time}, ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users},
-    ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection},
-    ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'': ${llr_clip},
-    ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
-    ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
-    ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
-    ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
-    ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'': ${precoding},
-    ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'': ${cqi},
-    ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
-    ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
-    ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
-    ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period},
-    ''split'': ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
-    ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
-    ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude},
-    ''shaping'': ${shaping}})'
+    ''options'': ${options}, ''code'': ${code}, ''frame_version'': ${frame_version}, ''max_retransmissions'':
+    ${max_retransmissions}, ''feedback_delay'': ${feedback_delay}, ''acknowledged'': ${acknowledged},
+    ''processes'': ${processes}, ''lead'': ${lead}, ''queue_time'': ${queue_time}, ''blind_transmissions'':
+    ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'':
+    ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations},
+    ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'':
+    ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'':
+    ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation},
+    ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'':
+    ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
+    ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
+    ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'':
+    ${rescramble}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
+    ${slot_elements}, ''slot_variation'': ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells},
+    ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
+    ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period}, ''split'':
+    ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
+    ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
+    ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
+    ${shaping}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate}, ''scheme'':
       ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id}, ''options'':
-      ${options}, ''code'': ${code}, ''max_retransmissions'': ${max_retransmissions}, ''feedback_delay'':
-      ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes}, ''lead'': ${lead},
-      ''queue_time'': ${queue_time}, ''blind_transmissions'': ${blind_transmissions}, ''users'': ${users},
-      ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection}, ''rejection'': ${rejection},
-      ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'': ${passes}, ''llr_clip'':
-      ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size}, ''cancel_errors'': ${cancel_errors},
-      ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset},
-      ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'':
-      ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding}, ''power_rule'': ${power_rule},
-      ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'': ${shortfall}, ''precoding'':
-      ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'': ${combining}, ''cqi'':
-      ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''group_size'': ${group_size}, ''starting_rate'':
-      ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'': ${slot_variation}, ''cells'':
-      ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack},
-      ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period},
-      ''split'': ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'':
-      ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'':
-      ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude},
-      ''shaping'': ${shaping}}))']
+      ${options}, ''code'': ${code}, ''frame_version'': ${frame_version}, ''max_retransmissions'': ${max_retransmissions},
+      ''feedback_delay'': ${feedback_delay}, ''acknowledged'': ${acknowledged}, ''processes'': ${processes},
+      ''lead'': ${lead}, ''queue_time'': ${queue_time}, ''blind_transmissions'': ${blind_transmissions},
+      ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection},
+      ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'':
+      ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size},
+      ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error},
+      ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'':
+      ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding},
+      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
+      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
+      ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'':
+      ${rescramble}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
+      ${slot_elements}, ''slot_variation'': ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells},
+      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
+      ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period}, ''split'':
+      ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
+      ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
+      ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
+      ${shaping}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -375,6 +382,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Options: The scheme''s options by name, as a dictionary or a table.
 
   Code: The channel code, unless the scheme brings its own: turbo, ldpc, or a library.
+
+  Frame Version: 2 shortens the header and thins the pilots once every receiver can follow; 1 never does.
 
   Max Retransmissions: Before HARQ drops a block.
 
@@ -420,9 +429,9 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Outer Loop: Steer the MCS choice to the target error.
 
-  Modulation: auto, or always one of bpsk, qpsk, 16qam, 64qam, 256qam.
+  Modulation: auto, or always one of bpsk, qpsk, 16qam, 64qam, 256qam, 1024qam.
 
-  MCS Table: fine (37 MCSs to 256-QAM) or zheng (7).
+  MCS Table: fine (43 MCSs to 1024-QAM) or zheng (7).
 
   Code Rate: A fixed code rate; auto adapts it.
 
@@ -436,11 +445,11 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Beta File: From calibrate-beta; without it, beta is a ratio of MCS thresholds.
 
-  Shortfall: The share of first tries meant to need a top-up; less cuts delay.
+  Shortfall: The share of first transmissions meant to need more redundancy; less cuts delay.
 
   Precoding: Precode while channel reports are fresh enough to gain.
 
-  Without: Leave out top-ups, waiting or prediction, to see what it is worth.
+  Without: An ablation: leave out variable-ir, deferred-nack or prediction.
 
   Diagonal: The diagonal space interleaver.
 
@@ -452,6 +461,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Joint Coding: One code word across the antennas of an entity.
 
+  Rescramble: Scramble each repeat anew. A receiver of release 1 cannot follow.
+
   Group Size: Antennas to a HARQ entity.
 
   Starting Rate: aggressive (the paper''s table 4) or supportable.
@@ -459,6 +470,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
   Slot Elements: Elements in a slot, as in the paper; 0 is the whole frame.
 
   Slot Variation: The share of power and of elements that other traffic may take.
+
+  Abort: Give a block up if a repeat at its MCS has fewer elements in its slot.
 
   Cells: The transmit antennas are this many sites, of which the best sends.
 

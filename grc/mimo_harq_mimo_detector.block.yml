@@ -22,6 +22,7 @@ parameters:
   - '4'
   - '6'
   - '8'
+  - '10'
 - id: method
   label: Method
   dtype: raw
@@ -55,7 +56,7 @@ outputs:
 asserts:
 - ${ 1 <= layers <= 4 }
 - ${ 1 <= rx_antennas <= 64 }
-- ${ bits_per_symbol in (1, 2, 4, 6, 8) }
+- ${ bits_per_symbol in (1, 2, 4, 6, 8, 10) }
 - ${ noise_var > 0 }
 templates:
   imports: from gnuradio import mimo_harq

@@ -42,7 +42,7 @@ if __name__ == "__main__":
         "capacity, were the emitter white": [mutual_information(db, False) for db in LEVELS_DB],
     }
     series = {name: (LEVELS_DB, values) for name, values in curves.items()}
-    draw(axes, series, "The emitter against the link (dB)", "Spectral efficiency (b/s/Hz)")
+    draw(axes, series, "The emitter against the link (dB)", "Bits per data element")
     (Path(__file__).resolve().parent.parent / "docs/images/rejection.png").write_bytes(
         render(figure)
     )

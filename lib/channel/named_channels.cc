@@ -167,4 +167,18 @@ void set_delay_profile(ChannelSpec& spec, const std::vector<double>& delays_s,
     }
 }
 
+void weigh_transmit_antennas(ChannelSpec& spec, const std::vector<float>& gains)
+{
+    const std::size_t antennas = spec.tx_antennas;
+    require(gains.size() == antennas, "each transmit antenna needs a gain");
+    for (std::size_t i = 0; i < spec.tx_mixing.size(); ++i) {
+        spec.tx_mixing[i] *= gains[i / antennas % antennas];
+    }
+    for (ChannelSpec::Matrices* matrices : {&spec.snapshots, &spec.direct_gains}) {
+        for (std::size_t i = 0; i < matrices->size(); ++i) {
+            (*matrices)[i] *= gains[i % antennas];
+        }
+    }
+}
+
 } // namespace gr::mimo_harq

@@ -20,4 +20,7 @@ void set_delay_profile(ChannelSpec& spec, const std::vector<double>& delays_s,
                        const std::vector<double>& powers, double tx_correlation,
                        double rx_correlation);
 
+/// Scales all that comes from each transmit antenna by its amplitude in `gains`.
+void weigh_transmit_antennas(ChannelSpec& spec, const std::vector<float>& gains);
+
 } // namespace gr::mimo_harq

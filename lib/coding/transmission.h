@@ -22,6 +22,7 @@ struct Transmission {
     int buffer_start; ///< in every code block's circular buffer
     uint64_t scrambling_seed;
     Code code{};
+    bool interleaved = false; ///< as time_interleaver.h says
 };
 
 struct SymbolRun {

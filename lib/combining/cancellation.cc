@@ -87,7 +87,8 @@ void cancel_before_combining(FrameJob& job)
     for (Attempt& attempt : job.attempts()) {
         job.detect(attempt);
         const bool alone = job.decode_alone(attempt);
-        if (job.method().successive && &attempt != &job.attempts().back()) {
+        if (job.method().successive && &attempt != &job.attempts().back() &&
+            (alone || job.settings().cancel_errors)) {
             job.cancel(attempt, alone);
         }
         if (attempt.entry->soft.payload_bytes() != 0) {

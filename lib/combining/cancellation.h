@@ -20,6 +20,7 @@ void cancel_known(FrameJob& job);
 void cancel_regardless(FrameJob& job);
 
 /// Each block is cancelled as this frame alone decodes it, and combined afterwards (figure 6).
+/// One that fails there is cancelled only under cancel_errors.
 void cancel_before_combining(FrameJob& job);
 
 } // namespace gr::mimo_harq

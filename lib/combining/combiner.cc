@@ -49,7 +49,7 @@ public:
         cancel_before_combining(job);
         if (Recancels && !job.all_decoded()) {
             job.restore_layers({});
-            cancel_regardless(job);
+            job.settings().cancel_errors ? cancel_regardless(job) : cancel_what_decodes(job);
         }
     }
 
@@ -80,6 +80,7 @@ public:
         job.restore_layers({});
         MatchedFilter& filter = job.separator().filter();
         filter.own_gram();
+        job.separator().forget_layout();
         store_.add_to(job.grant(), filter);
         decode_in_turn(job, false);
         LayerSet failed = 0;

@@ -65,7 +65,7 @@ void FrameJob::restore_layers(Manner manner)
     for (Attempt& attempt : attempts()) {
         attempt.cancelled = false;
     }
-    separator_.begin(grant(), filter());
+    separator_.begin(*frame_, filter());
 }
 
 bool FrameJob::detects_jointly() const
@@ -131,12 +131,18 @@ bool FrameJob::decode_jointly(Attempt& attempt, bool feed_back)
 {
     const Transmission transmission = transmission_of(grant(), *attempt.allocation);
     load_stored(attempt);
-    separator_.take_llrs(attempt.index, llr_);
+    separator_.take_llrs(attempt.index, llr_, taps_.posterior);
     tap(attempt, taps_.symbols ? separator_.separate(attempt.index, Nulling::Mmse) : Equalised{},
         true);
+    if (taps_.posterior) {
+        separator_.take_llrs(attempt.index, llr_);
+    }
     decoder_.combine(llr_.view(), transmission, attempt.soft);
     attempt.decoded = decoder_.decode(attempt.soft, settings_.iterations, attempt.payload,
                                       settings_.keep_guesses, feed_back ? &scratch_ : nullptr);
+    if (feed_back && taps_.posterior) {
+        attempt.outcome.soft_bits.clear();
+    }
     if (feed_back && !attempt.decoded) {
         prior_.resize(llr_.rows(), llr_.length());
         TransportDecoder::feed_back(attempt.soft, scratch_, transmission, llr_.view(),

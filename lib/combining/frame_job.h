@@ -14,6 +14,9 @@ namespace gr::mimo_harq {
 struct Taps {
     bool symbols = false;
     bool soft_bits = false;
+    /// The soft bits are to be the last pass's, with the decoder's prior in them. A block that has
+    /// decoded in an earlier pass then has none.
+    bool posterior = false;
 };
 
 /// One of this user's allocations, while its frame is being decoded.

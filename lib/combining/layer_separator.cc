@@ -5,6 +5,8 @@
 
 #include "support/vector_math.h"
 
+#include <numeric>
+
 namespace gr::mimo_harq {
 namespace {
 
@@ -45,8 +47,11 @@ void add_information(const Allocation& allocation, ElementRange elements, const 
 
 } // namespace
 
-void LayerSeparator::begin(const Grant& grant, const MatchedFilter& frame)
+void LayerSeparator::begin(const ReceivedFrame& received, const MatchedFilter& frame)
 {
+    const Grant& grant = received.grant;
+    // Under the diagonal interleaver, a layer's channel changes with each element.
+    data_aided_.begin(grant.diagonal ? nullptr : received.layout, received.estimation_error);
     grant_ = &grant;
     filter_.borrow(frame);
     segments_.clear();
@@ -112,6 +117,7 @@ void LayerSeparator::take_over(LayerSeparator& other, const Grant& grant)
     std::swap(filter_, other.filter_);
     filter_.own_gram();
     std::swap(segments_, other.segments_);
+    std::swap(data_aided_, other.data_aided_);
 }
 
 std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nulling nulling)
@@ -132,6 +138,11 @@ std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nul
                 add_information(allocation, segment.elements, layer_.sinr(), bits);
             }
         }
+    }
+    if (grant_->shape.is_lean()) {
+        // The code blocks are interleaved, so they fare alike.
+        std::ranges::fill(bits,
+                          std::reduce(bits.begin(), bits.end()) / static_cast<float>(code_blocks));
     }
     return bits;
 }
@@ -166,12 +177,13 @@ void LayerSeparator::for_each_symbol(const Allocation& allocation, Visitor visit
     }
 }
 
-void LayerSeparator::take_llrs(int index, Rows<float>& llr) const
+void LayerSeparator::take_llrs(int index, Rows<float>& llr, bool with_prior) const
 {
     const Allocation& allocation = grant_->allocations[index];
     llr.resize(allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count());
     for_each_symbol(allocation, [&](int layer, int bit, int element, int symbol) {
-        llr[bit][symbol] = llr_[layer][bit][element];
+        llr[bit][symbol] = llr_[layer][bit][element] +
+                           (with_prior && has_priors_ ? prior_[layer][bit][element] : 0);
     });
 }
 
@@ -206,6 +218,10 @@ void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool ce
             }
         }
         filter_.cancel(layer, others, allocation.elements, symbols.symbols(layer));
+        if (certain) {
+            data_aided_.refine(filter_, others & ~allocation.layers, allocation.elements,
+                               symbols.symbols(layer), allocation.gain());
+        }
     }
 }
 

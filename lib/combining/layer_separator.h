@@ -2,6 +2,8 @@
 #pragma once
 
 #include "combining/allocation_encoder.h"
+#include "combining/data_aided.h"
+#include "grid/frames.h"
 #include "mimo/detection_task.h"
 
 namespace gr::mimo_harq {
@@ -10,7 +12,7 @@ namespace gr::mimo_harq {
 class LayerSeparator {
 public:
     /// Both must outlive the calls that follow.
-    void begin(const Grant& grant, const MatchedFilter& frame);
+    void begin(const ReceivedFrame& received, const MatchedFilter& frame);
 
     /// An allocation's symbols, in their order, against every allocation not yet cancelled.
     Equalised separate(int index, Nulling nulling);
@@ -19,12 +21,14 @@ public:
     void detect_jointly(JointDetector& detector, ElementRange within);
 
     /// An allocation's LLRs from that detection, in its symbols' order.
-    void take_llrs(int index, Rows<float>& llr) const;
+    void take_llrs(int index, Rows<float>& llr, bool with_prior = false) const;
 
     /// For the next detect_jointly(). `llr` is what take_llrs() gave.
     void set_prior(int index, ConstLlrs llr, ConstLlrs prior);
 
     MatchedFilter& filter() { return filter_; }
+    /// For a filter that no longer holds one frame alone.
+    void forget_layout() { data_aided_.begin(nullptr, 0); }
 
     /// Takes the other's frame as it stands, for separate() and cancel(). `grant` is a copy of its.
     void take_over(LayerSeparator& other, const Grant& grant);
@@ -53,6 +57,7 @@ private:
     std::vector<Segment> segments_;
     bool spoiled_ = false;
     MatchedFilter filter_;
+    DataAidedCanceller data_aided_;
     bool has_priors_ = false;
     LayerLlrs llr_;
     LayerLlrs prior_;

@@ -67,11 +67,16 @@ float Grant::amplitude(const Allocation& allocation) const
 
 Transmission transmission_of(const Grant& grant, const Allocation& allocation)
 {
-    // The frame and cell are left out, so that a repeat is the same symbols wherever it is sent.
+    // As a rule the frame and cell are left out, so that a repeat is the same symbols anywhere.
     const int block = (allocation.user * kMaxProcesses + allocation.process) * kSequenceCount +
                       allocation.sequence;
-    return {allocation.bits_per_symbol, allocation.elements.count * allocation.layer_count(),
-            allocation.buffer_start, mix(grant.epoch, block), allocation.code};
+    const uint64_t frame = (grant.requests & kScrambleByFrame) != 0 ? grant.frame + 1 : 0;
+    return {allocation.bits_per_symbol,
+            allocation.elements.count * allocation.layer_count(),
+            allocation.buffer_start,
+            mix(grant.epoch + (frame << 16), block),
+            allocation.code,
+            grant.shape.is_lean()};
 }
 
 void complete(Grant& grant, int tx_antennas, int data_elements)
@@ -81,6 +86,8 @@ void complete(Grant& grant, int tx_antennas, int data_elements)
     require(grant.antennas == 0 || (grant.antennas < 1U << tx_antennas &&
                                     std::popcount(grant.antennas) == grant.layers),
             "a grant must name one of the transmit antennas for each layer");
+    require(grant.shape.pilots == Pilots::OfLayers || grant.antennas == (1U << grant.layers) - 1,
+            "the preamble can serve as pilots only for layers on the first antennas");
     require_range("the number of allocations", std::ssize(grant.allocations), 0, kMaxAllocations);
     for (auto one = grant.allocations.begin(); one != grant.allocations.end(); ++one) {
         if (one->elements.count == 0) {

@@ -6,41 +6,55 @@
 
 #include <gnuradio/mimo_harq/frame_format.h>
 
-#include <map>
 #include <optional>
 
 namespace gr::mimo_harq {
 
-/// The header's bytes to QPSK symbols and back.
-///
-/// The header always fills the same elements, so a short one gets a lower code rate. A Walsh word
-/// names one of eight sizes; the bytes, padded to that size, are coded as a transport block.
+/// The Walsh word takes the first elements.
+constexpr int kHeaderWordElements = 32;
+
+/// A size that a header can have, and how it is then sent.
+struct HeaderMode {
+    int bytes;
+    int bits_per_symbol;
+    double code_rate;
+};
+
+/// Those that fit `elements`, by the index of their size. Version 1 is always QPSK.
+std::vector<HeaderMode> header_modes(int elements, bool lean);
+
+/// The index of the smallest size that holds `bytes`. Throws if none of `elements` does.
+int header_size_index(std::size_t bytes, int elements, bool lean);
+
+/// What the Walsh word says.
+struct HeaderWord {
+    int size_index;
+    int header_class;
+    /// About 1 if the word is there, and 0 if it is not.
+    float match = 0;
+};
+
+/// The likeliest word of one version, from the symbols at that version's places.
+HeaderWord read_header_word(Equalised symbols, bool lean);
+
+/// The header's bytes to symbols and back. A Walsh word names their size and the header's length.
+/// The bytes, padded to that size, are coded as a transport block.
 class HeaderCodec {
 public:
-    explicit HeaderCodec(const FrameFormat& format);
+    explicit HeaderCodec(const FrameFormat& format) : link_id_(format.link_id) {}
 
-    void encode(std::vector<uint8_t> bytes, Symbols out);
+    void encode(std::vector<uint8_t> bytes, int header_class, int elements, Symbols out);
 
     /// The padded bytes, if their CRC holds.
-    std::optional<std::vector<uint8_t>> decode(Equalised symbols);
+    std::optional<std::vector<uint8_t>> decode(Equalised symbols, HeaderWord word, int elements);
 
 private:
-    Transmission body() const;
+    Transmission body(HeaderWord word, int elements) const;
 
-    int elements_;
     uint64_t link_id_;
     TransportEncoder encoder_;
     TransportDecoder decoder_;
     SoftBuffer soft_;
 };
-
-/// The sizes in bytes that a header of `elements` can have, each with its code rate.
-std::map<int, double> header_code_rates(int elements);
-
-/// Throws if `bytes` are too many for a header of `elements`.
-void require_header_room(std::size_t bytes, int elements);
-
-/// The Walsh word takes the first elements.
-constexpr int kHeaderSizeElements = 32;
 
 } // namespace gr::mimo_harq

@@ -6,7 +6,10 @@
 namespace gr::mimo_harq {
 namespace {
 
-constexpr int kHeaderVersion = 1;
+/// The field counts from 1 bit for each symbol up to 8. No modulation has 3, so that stands for 10.
+constexpr int kFieldOf1024Qam = 3;
+
+int version_of(FrameShape shape) { return shape.is_lean() ? 2 : 1; }
 
 class BitWriter {
 public:
@@ -96,6 +99,9 @@ template <class Bits, class GrantType>
 void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
 {
     bits.field(3, version);
+    if (version == 2) {
+        bits.field(2, grant.shape.pilots);
+    }
     bits.field(16, grant.frame);
     bits.field(16, grant.epoch);
     bits.field(2, grant.layers, 1);
@@ -119,7 +125,10 @@ void transfer(Bits& bits, int& version, GrantType& grant, int data_elements)
         bits.field(8, allocation.process);
         bits.field(4, allocation.sequence);
         bits.field(16, allocation.payload_bytes);
-        bits.field(3, allocation.bits_per_symbol, 1);
+        int modulation =
+            allocation.bits_per_symbol == 10 ? kFieldOf1024Qam : allocation.bits_per_symbol;
+        bits.field(3, modulation, 1);
+        bits.imply(allocation.bits_per_symbol, modulation == kFieldOf1024Qam ? 10 : modulation);
         bits.field(4, allocation.layers);
         bits.field(1, allocation.bundled);
         if (bits.flag(allocation.buffer_start != 0)) {
@@ -145,7 +154,7 @@ std::vector<uint8_t> pack_header(const Grant& grant, int data_elements)
 {
     BitWriter writer;
     writer.bytes.reserve(128);
-    int version = kHeaderVersion;
+    int version = version_of(grant.shape);
     transfer(writer, version, grant, data_elements);
     return writer.bytes;
 }
@@ -159,12 +168,14 @@ HeaderCosts header_costs()
     int length = 0;
     const auto growth = [&] {
         BitWriter writer;
-        int version = kHeaderVersion;
+        int version = version_of(grant.shape);
         transfer(writer, version, grant, elements);
         return writer.length() - std::exchange(length, writer.length());
     };
     HeaderCosts costs{};
     costs.frame = growth();
+    grant.shape.header_class = 1;
+    costs.lean = growth();
     grant.antennas = 2;
     grant.requests = kBestOrder;
     costs.options = growth();
@@ -180,13 +191,14 @@ HeaderCosts header_costs()
     return costs;
 }
 
-std::optional<Grant> unpack_header(std::span<const uint8_t> bytes)
+std::optional<Grant> unpack_header(std::span<const uint8_t> bytes, int header_class)
 {
     BitReader reader(bytes);
     int version = 0;
     Grant grant;
+    grant.shape.header_class = header_class;
     transfer(reader, version, grant, 0);
-    if (version != kHeaderVersion || reader.ran_out()) {
+    if (version != version_of(grant.shape) || reader.ran_out()) {
         return std::nullopt;
     }
     return grant;

@@ -15,6 +15,7 @@ std::vector<uint8_t> pack_header(const Grant& grant, int data_elements);
 /// How many bits each thing adds to a header, for a scheme that must keep it short.
 struct HeaderCosts {
     int frame;
+    int lean;    ///< version 2 names its pilots
     int options; ///< a choice of antennas, and requests
     int block;
     int user;
@@ -23,7 +24,8 @@ struct HeaderCosts {
 };
 HeaderCosts header_costs();
 
-/// Nothing if the version is not ours or the bytes run out. The fields are not validated.
-std::optional<Grant> unpack_header(std::span<const uint8_t> bytes);
+/// Nothing if the version is not that of the class or the bytes run out. The fields are not
+/// validated.
+std::optional<Grant> unpack_header(std::span<const uint8_t> bytes, int header_class = 0);
 
 } // namespace gr::mimo_harq

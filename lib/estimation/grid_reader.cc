@@ -56,6 +56,7 @@ GridReader::GridReader(const ResourceMap& map, const ReaderOptions& options)
       built_in_(map, noise_),
       own_(options.estimator ? options.estimator() : nullptr),
       tracker_(map),
+      advisor_(map),
       channels_(map.format().symbols),
       white_grid_(map, map.format().rx_antennas)
 {
@@ -65,7 +66,15 @@ bool GridReader::read_data(ResourceGrid& grid, ReceivedFrame& frame)
 {
     noise_.keep();
     layers_ = frame.grant.layers;
+    frame.layout = map_.layout(frame.grant).shared_from_this();
+    if (std::exchange(layout_, frame.layout.get()) != frame.layout.get() && own_) {
+        pilots_ = map_.layer_pilots(*layout_);
+    }
+    built_in_.advance(frame, gains_);
     float noise = estimate_across_gain_step(grid);
+    const PilotWindow& window = built_in_.window();
+    rotation_ = window.rotation() ? window.rotation().value_or(0)
+                                  : tracker_.follow_rotation(channels_, window.anchor());
     try {
         noise = own_ ? call_own_stage([&] { return estimate(grid, *own_); }) : noise;
     } catch (const OwnStageFailure& failure) {
@@ -75,21 +84,26 @@ bool GridReader::read_data(ResourceGrid& grid, ReceivedFrame& frame)
     tracker_.correct(white(grid), channels_);
     match(white(grid), noise, frame);
     noise_.describe(std::pow(10.0F, frame.snr_db / 10), frame.interference);
+    // An own estimator may have been made for the pilots of version 1 alone.
+    if (!own_) {
+        frame.estimation_error = (1 - 1 / noise) / static_cast<float>(layers_);
+        frame.advice = advisor_.advise(frame, header_, window);
+    }
     return true;
 }
 
 float GridReader::estimate(ResourceGrid& grid, Estimator& estimator)
 {
     const int symbols = map_.format().symbols;
-    const float noise = estimator.estimate(
-        {symbols, grid.antennas(), layers_, grid.rows(), map_.layer_pilots(layers_)});
+    const float noise =
+        estimator.estimate({symbols, grid.antennas(), layers_, grid.rows(), pilots_});
     for (int symbol = 1; symbol < symbols; ++symbol) {
         channels_[symbol] = estimator.channel(symbol);
     }
     if (noise_.is_coloured()) {
         whiten(grid);
     }
-    tracker_.read(white(grid), channels_, layers_, noise);
+    tracker_.read(white(grid), channels_, *layout_, noise);
     return noise;
 }
 
@@ -102,12 +116,12 @@ float GridReader::estimate_across_gain_step(ResourceGrid& grid)
     }
     std::vector<SymbolChannel> still = channels_;
     for (SymbolChannel& channel : still) {
-        channel.terms = 1;
+        channel.weights = channels_[channels_.size() / 2].weights;
     }
-    tracker_.read(white(grid), still, layers_, noise);
+    tracker_.read(white(grid), still, *layout_, noise);
     const auto step = tracker_.find_gain_step();
     if (!step) {
-        tracker_.read(white(grid), channels_, layers_, noise);
+        tracker_.read(white(grid), channels_, *layout_, noise);
         return noise;
     }
     for (int symbol = step->first_symbol; symbol < map_.format().symbols; ++symbol) {
@@ -175,14 +189,14 @@ void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& fra
 {
     const int selected = map_.format().selected_antennas;
     const AntennaSet antennas = strongest_antennas(frame.sounding, selected);
-    frame.filter.resize(layers_, map_.data_elements(layers_));
+    frame.filter.resize(layers_, layout_->data_elements);
     if (keeps_observation_) {
         frame.observation.resize(grid.antennas(), layers_, frame.filter.elements());
     }
     frame.interference.hit_symbols = 0;
     for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
         ObservationView view{antennas, grid.planes(symbol), channels_[symbol]};
-        float gain = 1 / std::sqrt(noise);
+        float gain = 1 / std::sqrt(own_ ? noise : built_in_.noise(symbol));
         // Whitening would mix the antennas that a selection has left out into the others.
         if (selected == 0 && map_.format().rejecting &&
             tracker_.find_burst(symbol, burst_whitener_)) {
@@ -194,7 +208,7 @@ void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& fra
         for (float& weight : view.channel.weights) {
             weight *= gain / std::sqrt(static_cast<float>(layers_));
         }
-        const SymbolLayout& layout = map_.layout(layers_)[symbol];
+        const SymbolLayout& layout = layout_->symbols[symbol];
         frame.filter.compute(view, layout.data, layout.first_element);
         if (keeps_observation_) {
             write_out(view, layout, frame.observation);

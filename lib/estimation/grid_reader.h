@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "estimation/header_reader.h"
+#include "estimation/frame_advisor.h"
 #include "estimation/layer_estimator.h"
 #include "estimation/symbol_tracker.h"
 
@@ -26,7 +26,7 @@ public:
     /// Scales the preamble, and returns the factors by which the other symbols are to be scaled.
     std::array<float, kMaxAntennas> take_preamble(ResourceGrid& grid)
     {
-        return noise_.measure(grid);
+        return gains_ = noise_.measure(grid);
     }
 
     /// As HeaderReader::read.
@@ -35,13 +35,15 @@ public:
         return header_.read(grid, frame);
     }
 
-    /// Fills the filter of a frame whose header has been read, and may change the grid. False if an
-    /// own estimator fails.
+    /// Fills the filter of a frame whose header has been read and whose start is set, and may
+    /// change the grid. False if an own estimator fails.
     bool read_data(ResourceGrid& grid, ReceivedFrame& frame);
 
     const NoiseField& noise() const { return noise_; }
     const HeaderReader& header() const { return header_; }
-    const LayerEstimator& estimator() const { return built_in_; }
+    PilotWindow::Drift delay_drift() const { return built_in_.window().delay_drift(); }
+    /// How far the last frame's phase turned with each symbol.
+    float rotation() const { return rotation_; }
 
 private:
     ResourceGrid& white(ResourceGrid& grid) { return noise_.is_coloured() ? white_grid_ : grid; }
@@ -60,7 +62,12 @@ private:
     LayerEstimator built_in_;
     std::unique_ptr<Estimator> own_;
     SymbolTracker tracker_;
+    FrameAdvisor advisor_;
+    std::array<float, kMaxAntennas> gains_{};
+    const FrameLayout* layout_ = nullptr;
+    SymbolRows pilots_; ///< of that layout, for an own estimator
     int layers_ = 0;
+    float rotation_ = 0;
     std::vector<SymbolChannel> channels_; ///< by symbol, where the steady noise is white
     ResourceGrid white_grid_;
     std::deque<SymbolRows> white_terms_;

@@ -27,7 +27,9 @@ HeaderReader::HeaderReader(const ResourceMap& map, const NoiseField& noise)
       white_channel_(channel_),
       white_grid_(antennas_ * (map.last_header_symbol() + 1), map.columns())
 {
-    combined_.resize(map.format().header_elements);
+    for (EqualisedRow& row : combined_) {
+        row.resize(map.format().header_elements);
+    }
 }
 
 bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
@@ -42,9 +44,9 @@ bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
     }
     const SymbolRows& heard = coloured ? white_grid_ : grid.rows();
     const SymbolRows& channel = coloured ? white_channel_ : channel_;
-    auto grant = decode(heard, channel, false);
+    auto grant = decode({heard, channel, false});
     if (!grant && find_bursts(heard)) {
-        grant = decode(heard, channel, true);
+        grant = decode({heard, channel, true});
     }
     if (!grant) {
         return false;
@@ -55,19 +57,19 @@ bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
     return true;
 }
 
-std::optional<Grant> HeaderReader::decode(const SymbolRows& heard, const SymbolRows& channel,
-                                          bool against_bursts)
+void HeaderReader::combine(const View& view, std::span<const HeaderCell> cells, int first,
+                           EqualisedRow& out) const
 {
     const int transmitters = map_.format().tx_antennas;
-    int index = 0;
     AntennaVector y;
     AntennaVector h;
-    for (const HeaderCell& cell : map_.header()) {
+    for (int index = first; index < std::ssize(cells); ++index) {
+        const HeaderCell& cell = cells[index];
         for (int antenna = 0; antenna < antennas_; ++antenna) {
-            y[antenna] = heard[cell.symbol * antennas_ + antenna][cell.column];
-            h[antenna] = channel[antenna * transmitters + cell.antenna][cell.column];
+            y[antenna] = view.heard[cell.symbol * antennas_ + antenna][cell.column];
+            h[antenna] = view.channel[antenna * transmitters + cell.antenna][cell.column];
         }
-        if (against_bursts) {
+        if (view.against_bursts) {
             y = burst_whiteners_.times(cell.symbol, y);
             h = burst_whiteners_.times(cell.symbol, h);
         }
@@ -77,19 +79,55 @@ std::optional<Grant> HeaderReader::decode(const SymbolRows& heard, const SymbolR
             value += std::conj(h[antenna]) * y[antenna];
             sinr += std::norm(h[antenna]);
         }
-        combined_.value().set(index, value / std::numbers::sqrt2_v<float>);
-        combined_.sinr()[index++] = sinr / 2;
+        out.value().set(index, value / std::numbers::sqrt2_v<float>);
+        out.sinr()[index] = sinr / 2;
     }
-    const auto bytes = codec_.decode(combined_.view());
-    auto grant = bytes ? unpack_header(*bytes) : std::nullopt;
+}
+
+/// Tries both versions, the one whose Walsh word matches better first.
+std::optional<Grant> HeaderReader::decode(const View& view)
+{
+    std::array<HeaderWord, 2> words{};
+    for (const int lean : {0, 1}) {
+        combine(view, map_.header(lean * kHeaderClasses).first(kHeaderWordElements), 0,
+                combined_.at(lean));
+        words.at(lean) = read_header_word(combined_.at(lean).view(), lean != 0);
+    }
+    const int likelier = words[1].match > words[0].match ? 1 : 0;
+    auto grant = decode(view, words.at(likelier), combined_.at(likelier));
+    return grant ? grant : decode(view, words.at(1 - likelier), combined_.at(1 - likelier));
+}
+
+std::optional<Grant> HeaderReader::decode(const View& view, HeaderWord word, EqualisedRow& symbols)
+{
+    const auto cells = map_.header(word.header_class);
+    const auto count = static_cast<int>(cells.size());
+    combine(view, cells, kHeaderWordElements, symbols);
+    auto bytes = codec_.decode(symbols.view(), word, count);
+    auto grant = bytes ? unpack_header(*bytes, word.header_class) : std::nullopt;
+    if (!bytes || !grant) {
+        return std::nullopt;
+    }
     try {
-        if (grant) {
-            complete(*grant, transmitters, map_.data_elements(grant->layers));
-        }
+        complete(*grant, map_.format().tx_antennas, map_.layout(*grant).data_elements);
     } catch (const std::invalid_argument&) {
         return std::nullopt;
     }
+    replica_.resize(1, count);
+    codec_.encode(std::move(*bytes), word.header_class, count, replica_[0]);
+    measure_snr(symbols.view());
     return grant;
+}
+
+void HeaderReader::measure_snr(Equalised symbols)
+{
+    float error = 1e-9F;
+    float expected = 0;
+    for (int i = 0; i < replica_.length(); ++i) {
+        error += std::norm(symbols.value[i] - symbols.sinr[i] * replica_[0][i]);
+        expected += symbols.sinr[i];
+    }
+    header_snr_ = effective_sinr(symbols.sinr, replica_.length()) * expected / error;
 }
 
 /// The header has no pilots, so a symbol that was hit is whitened for all that it holds, which
@@ -142,9 +180,9 @@ float HeaderReader::sound(const ResourceGrid& grid)
     const float pilot_snr = std::max(power, 1e-3F);
     const SymbolRows& usable = coloured ? repaired_ : pilots_;
     const Comb shortest = map_.preamble_comb(transmitters - 1);
-    const int spread = choose_spread(usable, shortest.count, shortest.spacing, pilot_snr);
+    spread_ = choose_spread(usable, shortest.count, shortest.spacing, pilot_snr);
     for (int tx = 0; tx < transmitters; ++tx) {
-        smooth_combs(usable, {tx, transmitters}, map_.preamble_comb(tx), spread, pilot_snr,
+        smooth_combs(usable, {tx, transmitters}, map_.preamble_comb(tx), spread_, pilot_snr,
                      channel_);
     }
     return pilot_snr / 2;

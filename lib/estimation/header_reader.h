@@ -21,13 +21,29 @@ public:
     /// How many samples later than the grid supposed the last preamble's paths came, on average.
     double delay() const;
 
+    /// The SNR of the header just read, from how far its symbols lay from those that were sent.
+    float header_snr() const { return header_snr_; }
+    /// The class of delay spread that its preamble had.
+    int spread() const { return spread_; }
+
 private:
+    /// The header's symbols and their channel, as the decoder is to take them.
+    struct View {
+        const SymbolRows& heard;
+        const SymbolRows& channel;
+        bool against_bursts;
+    };
+
     /// Returns the SNR.
     float sound(const ResourceGrid& grid);
     /// Finds the symbols that a burst has hit, and a whitener for each. False if there are none.
     bool find_bursts(const SymbolRows& heard);
-    std::optional<Grant> decode(const SymbolRows& heard, const SymbolRows& channel,
-                                bool against_bursts);
+    /// Combines the antennas, from the cell `first` on.
+    void combine(const View& view, std::span<const HeaderCell> cells, int first,
+                 EqualisedRow& out) const;
+    std::optional<Grant> decode(const View& view);
+    std::optional<Grant> decode(const View& view, HeaderWord word, EqualisedRow& symbols);
+    void measure_snr(Equalised symbols);
 
     const ResourceMap& map_;
     const NoiseField& noise_;
@@ -39,8 +55,11 @@ private:
     SymbolRows channel_; ///< [receive antenna][transmit antenna], times sqrt(2)
     SymbolRows white_channel_;
     SymbolRows white_grid_;
-    Matrices burst_whiteners_; ///< by symbol
-    EqualisedRow combined_;
+    Matrices burst_whiteners_;             ///< by symbol
+    std::array<EqualisedRow, 2> combined_; ///< at the places of each version
+    SymbolRows replica_;
+    float header_snr_ = 0;
+    int spread_ = 0;
 };
 
 } // namespace gr::mimo_harq

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "estimation/pilot_repair.h"
-
-#include <array>
+#include "estimation/pilot_window.h"
 
 namespace gr::mimo_harq {
 
@@ -16,48 +14,36 @@ class LayerEstimator : public Estimator {
 public:
     LayerEstimator(const ResourceMap& map, const NoiseField& noise);
 
+    /// Comes before the estimates of a frame.
+    void advance(const ReceivedFrame& frame, const std::array<float, kMaxAntennas>& gains);
+
     float estimate(const PilotGrid& grid) override;
     SymbolChannel channel(int symbol) const override;
 
-    /// How many samples later the last frame's paths arrived with each symbol.
-    struct Drift {
-        double samples = 0;
-        double variance = 0;
-    };
-    Drift delay_drift() const { return delay_drift_; }
-
-    /// How far the last frame's phase turned with each symbol.
-    float rotation() const { return rotation_; }
+    /// As estimate() returns it, but for one symbol. It is larger far from the pilots.
+    float noise(int symbol) const { return noise_by_symbol_[symbol]; }
+    const PilotWindow& window() const { return window_; }
 
 private:
-    void take_pilots(const PilotGrid& grid);
-    /// Whether there were any.
-    bool replace_hit_pilots();
-    const std::vector<SymbolRows>& weighted() const
-    {
-        return noise_.is_coloured() ? weighted_ : pilots_;
-    }
-    void measure_rotation();
-    float fit_channel();
     /// Fills projected_, and returns each layer's power in it.
-    std::array<float, kMaxLayers> project(int term);
-    int links() const { return map_.format().rx_antennas * layers_; }
+    std::array<float, kMaxLayers> project(const TimeFit& fit, int term);
+    /// Returns the mean squared error of a link's coefficient.
+    float smooth(int term, int spread, const std::array<float, kMaxLayers>& powers);
+    int layers() const { return layout_->layers(); }
+    int links() const { return map_.format().rx_antennas * layers(); }
 
     const ResourceMap& map_;
     const NoiseField& noise_;
     PilotRepair repair_;
-    int layers_ = 0;
-    int most_terms_;
+    PilotWindow window_;
+    const FrameLayout* layout_ = nullptr;
     int terms_ = 0;
-    /// [symbol][term]: polynomials that are orthonormal over the pilot symbols.
+    /// [symbol][term]: polynomials that are orthonormal over the pilots' times.
     std::vector<std::array<float, kMaxChannelTerms>> basis_;
-    std::vector<SymbolRows> pilots_;                        ///< [pilot symbol][link]
+    std::vector<float> noise_by_symbol_;
     SymbolRows projected_;                                  ///< [link]
+    SymbolRows repaired_;                                   ///< likewise, if the noise is coloured
     std::array<SymbolRows, kMaxChannelTerms> coefficients_; ///< [term][link]
-    std::vector<SymbolRows> weighted_; ///< as pilots_, if the noise is coloured
-    SymbolRows repaired_;              ///< as projected_, likewise
-    float rotation_ = 0;
-    Drift delay_drift_;
 };
 
 } // namespace gr::mimo_harq

@@ -19,6 +19,9 @@ constexpr float kFall = 0.1F;
 constexpr float kGainStep = 1.4F;
 /// What whitening must gain for each antenna, in nats, to be worth its time. That is 0.65 dB.
 constexpr float kWorthWhitening = 0.15F;
+/// Against the signal. Weaker noise, such as echoes beyond the prefix, does less harm than a
+/// repair.
+constexpr float kSpoilingShare = 0.03F;
 /// Of the bands, the share that is taken to be free of interference in some direction.
 constexpr float kQuietShare = 0.3F;
 /// A band's estimate takes in its neighbours', and then has about so many samples in each frame.
@@ -209,7 +212,11 @@ void NoiseField::scale_to_quiet_bands()
 {
     inverses_ = whiteners_;
     std::vector<float> weakest(sample_.count());
+    spoils_pilots_ = false;
     for (int band = 0; band < sample_.count(); ++band) {
+        spoils_pilots_ =
+            spoils_pilots_ || now_.covariance.trace(band) >
+                                  kSpoilingShare * now_.signal * static_cast<float>(antennas_);
         inverses_.make_gram(band);
         weakest[band] = weakest_noise(inverses_, band);
     }

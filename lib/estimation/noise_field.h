@@ -29,6 +29,10 @@ public:
 
     /// If not, the scaled noise is white, and the matrices below are not valid.
     bool is_coloured() const { return coloured_; }
+    /// Whether, in some band, it is strong enough that pilots are better repaired than trusted.
+    bool spoils_pilots() const { return coloured_ && spoils_pilots_; }
+    /// The scaled noise's mean variance.
+    float mean_level() const { return coloured_ ? now_.noise / now_.unit : 1; }
     /// Whether the last preamble had far more noise than those before it.
     bool preamble_was_hit() const { return hit_; }
 
@@ -70,6 +74,7 @@ private:
     int jumps_ = 0;
     bool hit_ = false;
     bool coloured_ = false;
+    bool spoils_pilots_ = false;
     bool refreshed_on_trial_ = false;
     int revision_ = 0;
     std::array<float, kMaxAntennas> gains_{};

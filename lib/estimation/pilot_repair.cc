@@ -26,20 +26,6 @@ void apply(const SymbolRows& matrices, int antennas, const SymbolRows& in, RowSe
     }
 }
 
-/// out[i] = the sum of kDecay^|k| in[i + k]
-void sum_nearby(ConstSymbols in, int count, Symbols out)
-{
-    Sample running;
-    for (int i = 0; i < count; ++i) {
-        out.set(i, running = kDecay * running + in[i]);
-    }
-    running = {};
-    for (int i = count - 1; i >= 0; --i) {
-        out.set(i, out[i] + running);
-        running = kDecay * (running + in[i]);
-    }
-}
-
 } // namespace
 
 const PilotRepair::Tables& PilotRepair::tables(Comb comb)
@@ -60,7 +46,7 @@ const PilotRepair::Tables& PilotRepair::tables(Comb comb)
         for (int i = 0; i < comb.count; ++i) {
             made.weights[entry].set(i, weights[noise_.band_of(comb.column(i))][entry]);
         }
-        sum_nearby(made.weights[entry], comb.count, made.normalisers[entry]);
+        sum_nearby(made.weights[entry], kDecay, comb.count, made.normalisers[entry]);
     }
     Matrices sum(1, weights.size());
     for (int i = 0; i < comb.count; ++i) {
@@ -105,7 +91,7 @@ float PilotRepair::start(const SymbolRows& pilots, RowSeries rows, Comb comb, Sy
     for (int antenna = 0; antenna < antennas; ++antenna) {
         power += correlate(pilots[rows.first + antenna * rows.step], estimate_[antenna], comb.count)
                      .real();
-        sum_nearby(estimate_[antenna], comb.count, scratch_[antenna]);
+        sum_nearby(estimate_[antenna], kDecay, comb.count, scratch_[antenna]);
     }
     apply(own.normalisers, antennas, scratch_, kEveryRow, estimate_, kEveryRow);
     blend(pilots, rows, comb, repaired);

@@ -65,16 +65,17 @@ Sample SymbolTracker::Reading::gain(int antennas) const
 }
 
 void SymbolTracker::read(const ResourceGrid& grid, std::span<const SymbolChannel> channels,
-                         int layers, float noise)
+                         const FrameLayout& whole, float noise)
 {
+    const int layers = whole.layers();
     noise_ = noise;
     for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
         const SymbolChannel& channel = channels[symbol];
-        const SymbolLayout& layout = map_.layout(layers)[symbol];
+        const SymbolLayout& layout = whole.symbols[symbol];
         Reading& reading = readings_[symbol];
         reading.probes.resize(layout.has_layer_pilots ? kLayerProbes : layout.tracking.size());
         for (int i = 0; i < std::ssize(reading.probes); ++i) {
-            const Comb comb = map_.layer_comb(i % layers);
+            const Comb comb = whole.combs[i % layers];
             const auto [column, layer] =
                 layout.has_layer_pilots
                     ? TrackingPilot{comb.column((2 * i + 1) * comb.count / (2 * kLayerProbes)),
@@ -172,6 +173,34 @@ void SymbolTracker::turn(Reading& reading, int antenna, Sample factor) const
     for (Probe& probe : reading.probes) {
         probe.heard[antenna] *= factor;
     }
+}
+
+float SymbolTracker::follow_rotation(std::span<SymbolChannel> channels, int anchor)
+{
+    Sample sum;
+    float spans = 0;
+    float squares = 0;
+    for (int symbol = 1; symbol < std::ssize(readings_); ++symbol) {
+        const Reading& reading = readings_[symbol];
+        const float weight = reading.all_power / reading.variance;
+        const auto span = static_cast<float>(std::abs(symbol - anchor));
+        const Sample gain = reading.gain(antennas_);
+        sum += weight * span * (symbol > anchor ? gain : std::conj(gain));
+        spans += weight * span;
+        squares += weight * span * span;
+    }
+    const float rotation = std::arg(sum) * spans / squares;
+    if (!std::isfinite(rotation)) {
+        return 0;
+    }
+    for (int symbol = 1; symbol < std::ssize(readings_); ++symbol) {
+        const Sample factor = std::polar(1.0F, -rotation * static_cast<float>(symbol - anchor));
+        channels[symbol].turn *= factor;
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+            turn(readings_[symbol], antenna, factor);
+        }
+    }
+    return rotation;
 }
 
 void SymbolTracker::correct(ResourceGrid& grid, std::span<SymbolChannel> channels)

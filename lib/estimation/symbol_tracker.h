@@ -16,8 +16,12 @@ public:
     explicit SymbolTracker(const ResourceMap& map);
 
     /// `channels` is by symbol, and the noise is white and of that variance.
-    void read(const ResourceGrid& grid, std::span<const SymbolChannel> channels, int layers,
-              float noise);
+    void read(const ResourceGrid& grid, std::span<const SymbolChannel> channels,
+              const FrameLayout& whole, float noise);
+
+    /// Takes out of `channels` a steady turn that is zero at the symbol `anchor`, and returns its
+    /// angle for each symbol.
+    float follow_rotation(std::span<SymbolChannel> channels, int anchor);
 
     struct GainStep {
         int first_symbol;

@@ -33,9 +33,10 @@ struct Feedback {
     uint8_t user = 0;
     uint32_t session = 0; ///< drawn when the receiver starts, so that `serial` may begin again
     uint32_t serial = 0;
-    Report report;                  ///< of that kind only
-    std::vector<uint32_t> settings; ///< now and then: those that both ends must share
-    uint8_t backlog = 0;            ///< as in ReceivedFrame
+    Report report;                       ///< of that kind only
+    std::vector<uint32_t> settings;      ///< now and then: those that both ends must share
+    uint8_t backlog = 0;                 ///< as in ReceivedFrame
+    std::optional<FrameAdvice> advice{}; ///< now and then
 };
 
 Bytes pack_feedback(const Feedback& message);

@@ -19,8 +19,10 @@ enum Part : uint8_t {
     kSettings,
     kBacklog,
     kInterference,
+    kAdvice,
 };
 
+constexpr uint8_t kFrameVersion = 2;
 constexpr double kInformationSteps = 100;
 constexpr float kLargest = 6e4F;
 
@@ -130,6 +132,13 @@ void unpack_part(int type, ByteReader in, Feedback& message)
         report.interference.jammed_dimensions = static_cast<int>(in.field(1));
         report.interference.level_db.assign(body.begin() + 2, body.end());
         return;
+    case kAdvice:
+        // A later version may say more.
+        if (const auto version = in.field(1); version >= kFrameVersion) {
+            message.advice = {sinr_db_of(in.field(1)), static_cast<Pilots>(in.field(1))};
+            require_form(message.advice->pilots <= Pilots::OfLayers);
+        }
+        return;
     default:
         return;
     }
@@ -185,6 +194,10 @@ void pack_parts(const Feedback& message, Bytes& out)
         }
     }
     close(kInterference);
+    if (const auto& advice = message.advice) {
+        body = {kFrameVersion, cqi_of(advice->header_snr_db), static_cast<uint8_t>(advice->pilots)};
+    }
+    close(kAdvice);
 }
 
 void unpack_parts(ByteReader in, Feedback& message)

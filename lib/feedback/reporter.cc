@@ -7,6 +7,9 @@ namespace gr::mimo_harq {
 namespace {
 
 constexpr uint32_t kMessagesPerSettings = 64;
+constexpr uint32_t kMessagesPerAdvice = 4;
+/// A fall of the header's SNR by more than this is told at once.
+constexpr float kUrgentFallDb = 1;
 
 void answer_requests(const Detection& detection, Report& report)
 {
@@ -42,6 +45,12 @@ Bytes Reporter::process(const Detection& detection, std::vector<Bytes>& pdus)
     if (detection.heard) {
         message.kind = FeedbackKind::Report;
         message.report = report_on(detection, pdus);
+        const auto& advice = detection.advice;
+        if (advice && (serial_ % kMessagesPerAdvice == 0 ||
+                       advice->header_snr_db < advised_snr_db_ - kUrgentFallDb)) {
+            message.advice = advice;
+            advised_snr_db_ = advice->header_snr_db;
+        }
     } else {
         ++counts.missed_frames;
     }
@@ -56,7 +65,8 @@ Report Reporter::report_on(const Detection& detection, std::vector<Bytes>& pdus)
     enter_epoch(detection.epoch);
     snr_db = detection.snr_db;
     const auto step = static_cast<int16_t>(detection.frame - frame_.value_or(detection.frame));
-    counts.frames.at(detection.post_sinr_db.size() - 1) += std::max<int>(step, 1);
+    counts.frames += std::max<int>(step, 1);
+    counts.data_elements += std::max<int64_t>(step, 1) * detection.data_elements;
     frame_ = detection.frame;
 
     Report report;

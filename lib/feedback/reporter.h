@@ -27,8 +27,9 @@ public:
 
         Air air;
         int64_t missed_frames = 0;
-        /// By their number of layers, less one. Those that went unheard count with the next.
-        std::array<int64_t, kMaxLayers> frames{};
+        /// Those that went unheard count as copies of the next.
+        int64_t frames = 0;
+        int64_t data_elements = 0;
         std::array<Stream, kMaxLayers> streams{}; ///< by first layer
     };
 
@@ -58,6 +59,7 @@ private:
     uint8_t user_;
     uint32_t session_;
     uint32_t serial_ = 0;
+    float advised_snr_db_ = -100;
     std::vector<uint32_t> settings_;
     std::optional<uint16_t> epoch_;
     std::optional<uint16_t> frame_;

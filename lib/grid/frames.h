@@ -34,6 +34,11 @@ struct ReceivedFrame {
     MatchedFilter filter;
     /// What the filter was made of, if the reader was asked to keep it.
     Observation observation;
+    /// For estimating from the data: where they lie, and the power of the estimate's error on each
+    /// layer against the noise. A receiver that is told the channel has neither.
+    std::shared_ptr<const FrameLayout> layout;
+    float estimation_error = 0;
+    std::optional<FrameAdvice> advice;
     Sounding sounding;
     Interference interference;
     bool mirrored = false;

@@ -20,20 +20,16 @@ void put_pilots(ConstSymbols values, Comb comb, float gain, Symbols row)
 
 GridMapper::GridMapper(const ResourceMap& map)
     : map_(map),
-      header_of_symbol_(map.format().symbols),
       layers_(kMaxLayers, map.columns()),
       antennas_(map.format().tx_antennas, map.columns())
 {
-    for (int i = 0; i < map.format().header_elements; ++i) {
-        header_of_symbol_[map.header()[i].symbol].push_back(i);
-    }
 }
 
 void GridMapper::require_format_of(const EncodedFrame& frame) const
 {
     const Grant& grant = frame.grant;
-    require(frame.header.length() == map_.format().header_elements &&
-                frame.layers.length() == map_.data_elements(grant.layers) &&
+    require(frame.layers.length() == map_.layout(grant).data_elements &&
+                frame.header.length() == std::ssize(map_.header(grant.shape.header_class)) &&
                 grant.precoder.size() % (1UL * map_.format().tx_antennas * grant.layers) == 0,
             "the encoder and the modulator have different frame formats");
 }
@@ -47,8 +43,9 @@ SymbolRows& GridMapper::map_symbol(const EncodedFrame& frame, int symbol)
         fill_layers(frame, symbol);
         fill_antennas(frame.grant);
     }
-    for (const int i : header_of_symbol_[symbol]) {
-        const HeaderCell& cell = map_.header()[i];
+    const auto header = map_.header(frame.grant.shape.header_class);
+    for (const int i : map_.layout(frame.grant).symbols[symbol].header) {
+        const HeaderCell& cell = header[i];
         antennas_[cell.antenna].set(cell.column, frame.header[0][i]);
     }
     return antennas_;
@@ -64,7 +61,8 @@ void GridMapper::fill_preamble()
 
 void GridMapper::fill_layers(const EncodedFrame& frame, int symbol)
 {
-    const SymbolLayout& layout = map_.layout(frame.grant.layers)[symbol];
+    const FrameLayout& whole = map_.layout(frame.grant);
+    const SymbolLayout& layout = whole.symbols[symbol];
     layers_.resize(frame.grant.layers, map_.columns());
     layers_.clear();
     for (int layer = 0; layer < frame.grant.layers; ++layer) {
@@ -75,7 +73,7 @@ void GridMapper::fill_layers(const EncodedFrame& frame, int symbol)
             data = data + run.count;
         }
         if (layout.has_layer_pilots) {
-            put_pilots(map_.pilot_values(symbol), map_.layer_comb(layer), 1, layers_[layer]);
+            put_pilots(map_.pilot_values(symbol), whole.combs[layer], 1, layers_[layer]);
         }
     }
     for (const TrackingPilot pilot : layout.tracking) {

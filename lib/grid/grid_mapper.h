@@ -23,7 +23,6 @@ private:
     void fill_antennas(const Grant& grant);
 
     const ResourceMap& map_;
-    std::vector<std::vector<int>> header_of_symbol_;
     SymbolRows layers_;
     SymbolRows antennas_;
 };

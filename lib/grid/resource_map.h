@@ -1,45 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mimo/observation.h"
+#include "grid/frame_layout.h"
 
 #include <gnuradio/mimo_harq/frame_format.h>
 
-#include <compare>
-#include <vector>
+#include <mutex>
+#include <span>
 
 // Where everything lies in a frame. A symbol is a row of subcarriers() + 1 columns from the lowest
 // frequency up; the middle column is DC and stays empty.
 namespace gr::mimo_harq {
-
-/// Evenly spaced columns.
-struct Comb {
-    int first;
-    int spacing;
-    int count;
-
-    int column(int index) const { return first + index * spacing; }
-    auto operator<=>(const Comb&) const = default;
-};
-
-struct HeaderCell {
-    int symbol;
-    int column;
-    int antenna; ///< the header hops over the antennas, which gives it transmit diversity
-};
-
-struct TrackingPilot {
-    int column;
-    int layer;
-};
-
-/// One symbol's share of a layer.
-struct SymbolLayout {
-    int first_element = 0;
-    std::vector<ElementRange> data; ///< runs of columns
-    std::vector<TrackingPilot> tracking;
-    bool has_layer_pilots = false;
-};
 
 class ResourceMap {
 public:
@@ -54,35 +25,48 @@ public:
     /// take them in turn, which makes it the sounding signal too.
     Comb preamble_comb(int antenna) const;
     Comb layer_comb(int layer) const;
-    const std::vector<int>& pilot_symbols() const { return pilot_symbols_; }
 
     /// The QPSK value of any pilot in a symbol, by column. The preamble's are sqrt(2) times this.
     ConstSymbols pilot_values(int symbol) const { return pilot_values_[symbol]; }
 
-    /// [symbol][layer]: each layer's own pilots in a frame of that many, and zero elsewhere.
-    const SymbolRows& layer_pilots(int layers) const { return layer_pilots_[layers - 1]; }
+    /// [symbol][layer]: each layer's own pilots, and zero elsewhere.
+    SymbolRows layer_pilots(const FrameLayout& layout) const;
 
-    /// In the order of the header's symbols.
-    const std::vector<HeaderCell>& header() const { return header_; }
+    /// In the order of the header's symbols. Each of version 2 is the start of the longest, and is
+    /// empty if the format has no room for it.
+    std::span<const HeaderCell> header(int header_class) const;
+    /// Of any header.
     int last_header_symbol() const { return last_header_symbol_; }
 
-    /// For a frame of 1 to max_layers() layers.
-    const std::vector<SymbolLayout>& layout(int layers) const { return layouts_[layers - 1]; }
-    int data_elements(int layers) const;
+    /// Whether a frame of this format can have the shape.
+    bool fits(FrameShape shape) const;
+
+    /// Throws std::invalid_argument unless the shape fits and there are 1 to max_layers() layers.
+    const FrameLayout& layout(int layers, FrameShape shape = {}) const;
+    const FrameLayout& layout(const Grant& grant) const
+    {
+        return layout(grant.layers, grant.shape);
+    }
 
 private:
+    static constexpr int kPilotPatterns = 4;
+    struct LazyLayout {
+        std::once_flag made;
+        std::shared_ptr<FrameLayout> layout;
+    };
+
     void place_header();
-    void place_data(int layers);
-    void list_pilots(int layers);
+    void place_lean_header();
+    std::vector<int> pilot_symbols(FrameShape shape) const;
+    std::shared_ptr<FrameLayout> lay_out(int layers, FrameShape shape) const;
+    void place_data(int symbol, std::span<const HeaderCell> header, FrameLayout& layout) const;
 
     FrameFormat format_;
-    std::vector<int> pilot_symbols_;
     SymbolRows pilot_values_;
     std::vector<HeaderCell> header_;
+    std::vector<HeaderCell> lean_header_;
     int last_header_symbol_ = 0;
-    std::vector<std::vector<SymbolLayout>> layouts_;
-    std::vector<int> data_elements_;
-    std::vector<SymbolRows> layer_pilots_;
+    mutable std::vector<LazyLayout> layouts_; ///< [header class][pilots][layers - 1]
 };
 
 } // namespace gr::mimo_harq

@@ -65,6 +65,8 @@ Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
     detection.epoch = grant.epoch;
     detection.sounding = frame.sounding;
     detection.interference = frame.interference;
+    detection.advice = frame.advice;
+    detection.data_elements = frame.filter.elements();
     detection.mirrored = frame.mirrored;
     detection.snr_db = frame.snr_db;
     detection.cfo_subcarriers = frame.cfo_subcarriers;

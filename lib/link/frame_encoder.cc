@@ -14,7 +14,7 @@ namespace {
 std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
 {
     const int transmitters = map.format().tx_antennas;
-    const int elements = map.data_elements(grant.layers);
+    const int elements = map.layout(grant).data_elements;
     complete(grant, transmitters, elements);
     check_reception(grant, elements);
     const std::size_t matrix_size = 1UL * transmitters * grant.layers;
@@ -22,7 +22,8 @@ std::vector<uint8_t> prepare(const ResourceMap& map, Grant& grant)
                 grant.precoder.size() % matrix_size == 0,
             "a grant needs either antennas or a precoder of shape [sub-bands, antennas, layers]");
     std::vector<uint8_t> header = pack_header(grant, elements);
-    require_header_room(header.size(), map.format().header_elements);
+    header_size_index(header.size(), static_cast<int>(map.header(grant.shape.header_class).size()),
+                      grant.shape.is_lean());
     return header;
 }
 
@@ -32,9 +33,11 @@ FrameEncoder::FrameEncoder(const FrameFormat& format) : map_(format), header_(fo
 
 void FrameEncoder::encode(Grant grant, EncodedFrame& frame)
 {
-    frame.header.resize(1, map_.format().header_elements);
-    header_.encode(prepare(map_, grant), frame.header[0]);
-    frame.layers.resize(grant.layers, map_.data_elements(grant.layers));
+    std::vector<uint8_t> header = prepare(map_, grant);
+    frame.header.resize(1, static_cast<int>(map_.header(grant.shape.header_class).size()));
+    header_.encode(std::move(header), grant.shape.header_class, frame.header.length(),
+                   frame.header[0]);
+    frame.layers.resize(grant.layers, map_.layout(grant).data_elements);
     frame.layers.clear();
     for (const Allocation& allocation : grant.allocations) {
         allocation_.encode(grant, allocation, allocation.payload);

@@ -103,8 +103,11 @@ void demap_symbols_lanes(Equalised symbols, int bits_per_symbol, int count, Llrs
     case 6:
         demap_qam<3>(symbols, count, planes);
         break;
-    default:
+    case 8:
         demap_qam<4>(symbols, count, planes);
+        break;
+    default:
+        demap_qam<5>(symbols, count, planes);
     }
 }
 
@@ -121,7 +124,7 @@ void require_modulation(int bits_per_symbol)
 {
     require(bits_per_symbol == 1 || (bits_per_symbol >= 2 && bits_per_symbol <= kMaxBitsPerSymbol &&
                                      bits_per_symbol % 2 == 0),
-            "bits_per_symbol must be 1, 2, 4, 6 or 8");
+            "bits_per_symbol must be 1, 2, 4, 6, 8 or 10");
 }
 
 float half_spacing(int bits_per_symbol)

@@ -6,11 +6,13 @@
 #include <array>
 #include <cstdint>
 
-// BPSK to 256-QAM at unit power with the Gray labels of TS 36.211 clause 7.1.
+// BPSK to 1024-QAM at unit power with the Gray labels of TS 36.211 clause 7.1.
 // Bits and LLRs come in planes: plane j holds bit j of every symbol.
 namespace gr::mimo_harq {
 
-constexpr int kMaxBitsPerSymbol = 8;
+constexpr int kMaxBitsPerSymbol = 10;
+constexpr int kMaxAxisBits = kMaxBitsPerSymbol / 2;
+constexpr int kMaxAxisLevels = 1 << kMaxAxisBits;
 
 using Llrs = RowsView<float>;
 using ConstLlrs = RowsView<const float>;

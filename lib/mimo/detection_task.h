@@ -35,8 +35,8 @@ struct Dimension {
     int layer;
     Sample direction; ///< the symbol is the sum of level x direction
     int bits;
-    int first_plane;              ///< its bits are in every second plane from here
-    std::array<float, 16> levels; ///< by label, whose first bit is on top
+    int first_plane;                          ///< its bits are in every second plane from here
+    std::array<float, kMaxAxisLevels> levels; ///< by label, whose first bit is on top
 
     int labels() const { return 1 << bits; }
     int plane(int bit) const { return first_plane + 2 * bit; }

@@ -12,10 +12,10 @@
 namespace gr::mimo_harq {
 namespace {
 
-// The table is indexed by a float's exponent and first mantissa bits, from 2^-12 to 2^14.
+// The table is indexed by a float's exponent and first mantissa bits, from 2^-12 to 2^16.
 constexpr int kShift = 21;
 constexpr uint32_t kLowest = std::bit_cast<uint32_t>(0x1p-12F);
-constexpr uint32_t kHighest = std::bit_cast<uint32_t>(0x1p14F);
+constexpr uint32_t kHighest = std::bit_cast<uint32_t>(0x1p16F);
 constexpr int kEntries = ((kHighest - kLowest) >> kShift) + 2;
 
 /// Of Gray-coded amplitudes 1, 3, ... on one axis, with noise of this deviation.
@@ -31,6 +31,9 @@ double axis_information(int bits, double deviation)
             std::array<double, kMaxBitsPerSymbol / 2> agreeing{};
             for (int level = 0; level < levels; ++level) {
                 const double distance = 2 * (sent - level) / deviation + noise;
+                if (std::abs(distance) > 8) {
+                    continue;
+                }
                 const double likelihood = std::exp(-distance * distance / 2);
                 const int differing = sent ^ sent >> 1 ^ level ^ level >> 1;
                 all += likelihood;
@@ -65,6 +68,11 @@ Table tabulate(int bits_per_symbol)
 
 const Table& table_of(int bits_per_symbol)
 {
+    if (bits_per_symbol == kMaxBitsPerSymbol) {
+        // It takes longer to make than all the rest, and most links never need it.
+        static const Table largest = tabulate(kMaxBitsPerSymbol);
+        return largest;
+    }
     static const std::array tables = {tabulate(1), tabulate(2), tabulate(4), tabulate(6),
                                       tabulate(8)};
     return tables.at(bits_per_symbol / 2);

@@ -191,8 +191,8 @@ private:
 
     Quadratic problem_;
     Quadratic tree_;
-    Floats penalty_[kMaxDimensions][16];
-    Floats best_[kMaxDimensions][16]; ///< the least cost of a candidate with each label
+    Floats penalty_[kMaxDimensions][kMaxAxisLevels];
+    Floats best_[kMaxDimensions][kMaxAxisLevels]; ///< the least cost of a candidate with each label
     const DetectionTask& task_;
     std::vector<Dimension> dimensions_;
     int count_;

@@ -31,18 +31,18 @@ void demap_axis(const float* value, const float* sinr, int count, int axis, Cons
             known[bit] = load_prior(prior[2 * bit + axis] + i);
             best[bit][0] = best[bit][1] = splat(-3e38F);
         }
-#pragma GCC unroll 16
+#pragma GCC unroll 32
         for (unsigned label = 0; label < labels; ++label) {
             const Floats level = splat(levels[label]);
             Floats metric = hn::Mul(
                 level, hn::NegMulAdd(level, load(sinr + i), hn::Mul(load(value + i), splat(2.0F))));
-#pragma GCC unroll 4
+#pragma GCC unroll 5
             for (int bit = 0; bit < AxisBits; ++bit) {
                 if ((label >> (AxisBits - 1 - bit) & 1U) != 0) {
                     metric = hn::Add(metric, known[bit]);
                 }
             }
-#pragma GCC unroll 4
+#pragma GCC unroll 5
             for (int bit = 0; bit < AxisBits; ++bit) {
                 Floats& own = best[bit][label >> (AxisBits - 1 - bit) & 1U];
                 own = hn::Max(own, metric);
@@ -89,7 +89,7 @@ void expect_symbols_lanes(ConstLlrs belief, int bits_per_symbol, int count, Symb
 
 void demap_with_priors_lanes(Equalised symbols, int axis_bits, int count, ConstLlrs prior, Llrs llr)
 {
-    constexpr std::array by_bits = {demap_axis<2>, demap_axis<3>, demap_axis<4>};
+    constexpr std::array by_bits = {demap_axis<2>, demap_axis<3>, demap_axis<4>, demap_axis<5>};
     by_bits[axis_bits - 2](symbols.value.re, symbols.sinr, count, 0, prior, llr);
     by_bits[axis_bits - 2](symbols.value.im, symbols.sinr, count, 1, prior, llr);
 }

@@ -18,13 +18,13 @@ struct Level {
     float weight;
     float centre;
     std::array<float, kMaxDimensions> coupling; ///< to each level above
-    std::array<float, 16> penalty;
-    std::array<float, 4> prior;
+    std::array<float, kMaxAxisLevels> penalty;
+    std::array<float, kMaxAxisBits> prior;
     /// The least cost so far of a leaf with each value of each bit.
-    std::array<std::array<float, 2>, 4> best;
+    std::array<std::array<float, 2>, kMaxAxisBits> best;
     /// A leaf matters only below the largest `best` that it could lower: through this label, or
     /// through any choice on the levels beneath.
-    std::array<float, 16> radius;
+    std::array<float, kMaxAxisLevels> radius;
     float radius_beneath;
     unsigned label;
     float value;
@@ -149,7 +149,7 @@ private:
         for (int above = depth + 1; above < count_; ++above) {
             centre -= level.coupling[above] * levels_[above].value;
         }
-        std::array<float, 16> costs; // NOLINT
+        std::array<float, kMaxAxisLevels> costs; // NOLINT
         const auto children = std::span(costs).first(dimension.labels());
         for (unsigned label = 0; label < children.size(); ++label) {
             const float miss = dimension.levels[label] - centre;

@@ -40,6 +40,7 @@ bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFra
         return false;
     }
     transform(samples, alignment, map_.last_header_symbol() + 1, map_.format().symbols);
+    frame.start = alignment.start + std::lround(alignment.mean_delay);
     if (!reader_.read_data(grid_, frame)) {
         return false;
     }
@@ -51,7 +52,6 @@ bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFra
     interfered_ = coloured || cleaner_.is_busy();
     frame.interference.hit_symbols =
         std::max(frame.interference.hit_symbols, cleaner_.blanked_symbols());
-    frame.start = alignment.start + std::lround(alignment.mean_delay);
     frame.mirrored = mirrored_ = alignment.mirrored;
     follow_clock(frame.grant.epoch);
     frame.cfo_subcarriers = static_cast<float>(alignment.cfo_subcarriers);
@@ -98,8 +98,7 @@ float FrameReader::outer_power(const SampleBuffer& samples)
 FrameReader::Misalignment FrameReader::misalignment() const
 {
     const FrameFormat& format = map_.format();
-    const double cfo =
-        reader_.estimator().rotation() / kTurn * format.fft_size / format.symbol_samples();
+    const double cfo = reader_.rotation() / kTurn * format.fft_size / format.symbol_samples();
     const double late = reader_.noise().preamble_was_hit() ? 0 : reader_.header().delay();
     return std::isfinite(cfo + late) ? Misalignment{late, mirrored_ ? -cfo : cfo} : Misalignment{};
 }
@@ -110,7 +109,7 @@ void FrameReader::follow_clock(uint16_t epoch)
     const bool fresh = std::exchange(epoch_, epoch) != epoch;
     const double change = (fresh ? kClockSpread : kClockWander) * map_.format().symbol_samples();
     drift_variance_ += change * change;
-    const auto [residual, variance] = reader_.estimator().delay_drift();
+    const auto [residual, variance] = reader_.delay_drift();
     if (std::isfinite(residual + variance)) {
         const double gain = drift_variance_ / (drift_variance_ + variance);
         delay_drift_ += gain * residual;

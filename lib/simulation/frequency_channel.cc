@@ -69,6 +69,7 @@ void FrequencyChannel::carry_grid(const EncodedFrame& sent)
         }
     }
     frame_.failure.clear();
+    frame_.start = (frames_ - 1) * format.frame_samples();
     frame_.heard = reader_.read_header(grid_, frame_) && reader_.read_data(grid_, frame_);
 }
 

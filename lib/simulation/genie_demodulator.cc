@@ -49,7 +49,7 @@ bool GenieDemodulator::next(ReceivedFrame& frame)
     const float gain =
         channel_.gain() / (format.amplitude * std::sqrt(static_cast<float>(format.fft_size)));
     for (int symbol = 1; symbol < format.symbols; ++symbol) {
-        const SymbolLayout& layout = map_.layout(frame.grant.layers)[symbol];
+        const SymbolLayout& layout = map_.layout(frame.grant).symbols[symbol];
         const int64_t window = start_of(symbol) + format.cyclic_prefix;
         const int half = format.fft_size / 2;
         const double delay =

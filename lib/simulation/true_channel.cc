@@ -107,11 +107,12 @@ Observation& TrueChannel::observe(const Grant& grant)
                             }
                         });
     }
-    observation_.resize(format.rx_antennas, layers, map_.data_elements(layers));
+    const FrameLayout& whole = map_.layout(grant);
+    observation_.resize(format.rx_antennas, layers, whole.data_elements);
     for (int link = 0; link < format.rx_antennas * layers; ++link) {
         const Symbols out = observation_.channel(link / layers, link % layers);
         for (int symbol = 1; symbol < format.symbols; ++symbol) {
-            const SymbolLayout& layout = map_.layout(layers)[symbol];
+            const SymbolLayout& layout = whole.symbols[symbol];
             gather_elements(terms(layer_knots_, link, symbol), layout.data,
                             out + layout.first_element);
         }
@@ -126,6 +127,9 @@ void TrueChannel::reveal(ReceivedFrame& frame) const
                          strongest_antennas(frame.sounding, map_.format().selected_antennas));
     frame.heard = true;
     frame.snr_db = 20 * std::log10(gain_);
+    // No pilots are needed, but the header is given the room that it would need.
+    frame.advice = {frame.snr_db + 10 * std::log10(static_cast<float>(map_.format().rx_antennas)),
+                    Pilots::Preamble};
 }
 
 } // namespace gr::mimo_harq

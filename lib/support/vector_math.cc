@@ -58,6 +58,14 @@ void add_scaled_lanes(ConstSymbols in, Sample gain, int count, Symbols out)
     }
 }
 
+void add_products_lanes(ConstSymbols a, ConstSymbols b, bool conjugate, int count, Symbols out)
+{
+    for (int i = 0; i < count; i += kLanes) {
+        const Complexes factor = conjugate ? conj(load(a + i)) : load(a + i);
+        store(add(first(count - i, mul(factor, load(b + i))), load(out + i)), out + i);
+    }
+}
+
 Sample correlate_lanes(ConstSymbols a, ConstSymbols b, int count)
 {
     Complexes partial = complex_zeros();
@@ -130,6 +138,7 @@ HWY_EXPORT(multiply_lanes);
 HWY_EXPORT(multiply_add_lanes);
 HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
+HWY_EXPORT(add_products_lanes);
 HWY_EXPORT(correlate_lanes);
 HWY_EXPORT(total_lanes);
 HWY_EXPORT(add_lag_products_lanes);
@@ -160,6 +169,24 @@ void scale(ConstSymbols in, Sample gain, int count, Symbols out)
 void add_scaled(ConstSymbols in, Sample gain, int count, Symbols out)
 {
     HWY_DYNAMIC_DISPATCH(add_scaled_lanes)(in, gain, count, out);
+}
+
+void add_products(ConstSymbols a, ConstSymbols b, bool conjugate, int count, Symbols out)
+{
+    HWY_DYNAMIC_DISPATCH(add_products_lanes)(a, b, conjugate, count, out);
+}
+
+void sum_nearby(ConstSymbols in, float decay, int count, Symbols out)
+{
+    Sample running;
+    for (int i = 0; i < count; ++i) {
+        out.set(i, running = decay * running + in[i]);
+    }
+    running = {};
+    for (int i = count - 1; i >= 0; --i) {
+        out.set(i, out[i] + running);
+        running = decay * (running + in[i]);
+    }
 }
 
 Sample correlate(ConstSymbols a, ConstSymbols b, int count)

@@ -16,6 +16,12 @@ void multiply(ConstSymbols a, ConstSymbols b, float gain, int count, Symbols out
 /// out[i] += a[i] b[i]
 void multiply_add(ConstSymbols a, ConstSymbols b, int count, Symbols out);
 
+/// out[i] += a[i] b[i], with a conjugated if so asked; what lies past `count` keeps its value.
+void add_products(ConstSymbols a, ConstSymbols b, bool conjugate, int count, Symbols out);
+
+/// out[i] = the sum of decay^|k| in[i + k]
+void sum_nearby(ConstSymbols in, float decay, int count, Symbols out);
+
 /// out[i] = in[i] gain
 void scale(ConstSymbols in, Sample gain, int count, Symbols out);
 

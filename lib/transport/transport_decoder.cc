@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "transport/transport_decoder.h"
 
+#include "coding/time_interleaver.h"
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -35,6 +36,18 @@ void add_block(ConstLlrs llr, int first, std::span<const CodeBlock> blocks, int 
                       });
 }
 
+ConstLlrs in_code_order(ConstLlrs llr, const Transmission& transmission, Rows<float>& scratch)
+{
+    if (!transmission.interleaved) {
+        return llr;
+    }
+    scratch.resize(transmission.bits_per_symbol, transmission.symbols);
+    for (int plane = 0; plane < scratch.rows(); ++plane) {
+        interleave_in_time(llr[plane], transmission.symbols, Towards::Code, scratch[plane]);
+    }
+    return scratch.view();
+}
+
 /// A lone code block has only the payload's CRC.
 Crc24 block_crc(const SoftBuffer& soft) { return soft.blocks().size() == 1 ? Crc24::A : Crc24::B; }
 
@@ -55,6 +68,14 @@ void add_content(const SoftBuffer& soft, int block, const BlockJob& job, std::ve
 void TransportDecoder::combine(Equalised symbols, const Transmission& transmission,
                                SoftBuffer& soft)
 {
+    if (transmission.interleaved) {
+        in_order_.resize(3, transmission.symbols);
+        int plane = 0;
+        for (const float* values : {symbols.value.re, symbols.value.im, symbols.sinr}) {
+            interleave_in_time(values, transmission.symbols, Towards::Code, in_order_[plane++]);
+        }
+        symbols = {{in_order_[0], in_order_[1]}, in_order_[2]};
+    }
     // Block by block, so that the LLRs stay in the cache.
     for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
         const SymbolRun run = symbols_of(block, std::ssize(soft.blocks()), transmission.symbols);
@@ -66,6 +87,7 @@ void TransportDecoder::combine(Equalised symbols, const Transmission& transmissi
 
 void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
 {
+    llr = in_code_order(llr, transmission, in_order_);
     for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
         add_block(llr, 0, soft.blocks(), block, transmission, soft.block(block));
     }
@@ -77,6 +99,10 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
     // Max-log overstates its extrinsic output.
     constexpr float damping = 0.7F;
     constexpr float limit = kSoftBitLimit / kSoftBitScale;
+    // Each prior then takes its LLR's place there.
+    Rows<float> in_order;
+    llr = in_code_order(llr, transmission, in_order);
+    const Llrs target = transmission.interleaved ? in_order.view() : prior;
     for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
         for_each_soft_run(
             soft.blocks(), block, transmission,
@@ -84,7 +110,7 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
                 const SoftBit* heard = soft.block(block) + position;
                 const SoftBit* decoded = extrinsic.block(block) + position;
                 const float* own = llr[plane] + symbol;
-                float* out = prior[plane] + symbol;
+                float* out = target[plane] + symbol;
                 for (int i = 0; i < length; ++i) {
                     const float all =
                         (static_cast<float>(heard[i]) + damping * static_cast<float>(decoded[i])) /
@@ -93,6 +119,9 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
                              std::min(std::max(own[i], -limit), limit);
                 }
             });
+    }
+    for (int plane = 0; plane < in_order.rows(); ++plane) {
+        interleave_in_time(in_order[plane], transmission.symbols, Towards::Air, prior[plane]);
     }
 }
 

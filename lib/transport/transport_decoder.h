@@ -45,6 +45,7 @@ private:
 
     Coders coders_;
     Rows<float> llr_;
+    Rows<float> in_order_;
     Rows<uint8_t> messages_;
     Rows<uint8_t> code_word_;
     std::vector<BlockJob> jobs_;

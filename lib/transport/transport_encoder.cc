@@ -2,6 +2,7 @@
 #include "transport/transport_encoder.h"
 
 #include "coding/crc.h"
+#include "coding/time_interleaver.h"
 #include "fec/space_time/packet_codec.h"
 #include "mimo/constellation.h"
 
@@ -45,6 +46,8 @@ void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmissi
         encode_space_time(payload, transmission, out);
         return;
     }
+    in_order_.resize(1, transmission.interleaved ? transmission.symbols : 0);
+    const Symbols mapped = transmission.interleaved ? in_order_[0] : out;
     for_each_block(payload, transmission, [&](int block, SymbolRun run, auto buffer) {
         scrambled_.resize(1, run.count * transmission.bits_per_symbol);
         for_each_run(std::ssize(buffer), transmission.buffer_start, scrambled_.length(),
@@ -53,8 +56,12 @@ void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmissi
                                         scrambling_from(transmission, block, done),
                                         scrambled_[0] + done, std::bit_xor<>());
                      });
-        map_symbols(scrambled_[0], transmission.bits_per_symbol, run.count, out + run.first);
+        map_symbols(scrambled_[0], transmission.bits_per_symbol, run.count, mapped + run.first);
     });
+    if (transmission.interleaved) {
+        interleave_in_time(mapped.re, transmission.symbols, Towards::Air, out.re);
+        interleave_in_time(mapped.im, transmission.symbols, Towards::Air, out.im);
+    }
 }
 
 void TransportEncoder::match_rate(std::span<const uint8_t> payload,

@@ -25,6 +25,7 @@ private:
     std::vector<uint8_t> message_;
     Rows<uint8_t> buffer_;
     Rows<uint8_t> scrambled_;
+    SymbolRows in_order_;
 };
 
 } // namespace gr::mimo_harq

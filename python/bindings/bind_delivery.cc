@@ -58,7 +58,8 @@ void bind_reporter(py::module_& module)
             for (const auto& [tries, errors, repeats, dropped] : reporter.counts.streams) {
                 streams.append(py::make_tuple(tries, errors, repeats, dropped));
             }
-            return py::make_tuple(reporter.counts.frames, reporter.counts.missed_frames, streams);
+            return py::make_tuple(reporter.counts.frames, reporter.counts.data_elements,
+                                  reporter.counts.missed_frames, streams);
         });
 }
 

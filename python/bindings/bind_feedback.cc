@@ -60,11 +60,14 @@ Report to_report(const py::handle& source)
 }
 
 py::bytes pack(uint8_t kind, uint8_t user, uint32_t session, uint32_t serial,
-               const py::object& report, std::vector<uint32_t> settings, uint8_t backlog)
+               const py::object& report, std::vector<uint32_t> settings, uint8_t backlog,
+               std::optional<std::pair<float, uint8_t>> advice)
 {
-    return to_bytes(pack_feedback({static_cast<FeedbackKind>(kind), user, session, serial,
-                                   report.is_none() ? Report{} : to_report(report),
-                                   std::move(settings), backlog}));
+    return to_bytes(pack_feedback(
+        {static_cast<FeedbackKind>(kind), user, session, serial,
+         report.is_none() ? Report{} : to_report(report), std::move(settings), backlog,
+         advice ? std::optional(FrameAdvice{advice->first, static_cast<Pilots>(advice->second)})
+                : std::nullopt}));
 }
 
 /// The fields of the Python message. `report_type` takes those of a report, in their order.
@@ -83,8 +86,14 @@ py::tuple unpack(const py::bytes& data, const py::handle& report_type)
             to_tuple(own.interference.level_db), own.interference.jammed_dimensions,
             own.interference.hit_symbols);
     }
+    py::object advice = py::none();
+    if (message.advice) {
+        advice =
+            py::make_tuple(message.advice->header_snr_db, static_cast<int>(message.advice->pilots));
+    }
     return py::make_tuple(static_cast<int>(message.kind), message.user, message.session,
-                          message.serial, report, to_tuple(message.settings), message.backlog);
+                          message.serial, report, to_tuple(message.settings), message.backlog,
+                          advice);
 }
 
 } // namespace

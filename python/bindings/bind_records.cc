@@ -72,6 +72,7 @@ void bind_settings(py::module_& module)
                  spec.interference = std::make_shared<const ChannelSpec::Matrices>(
                      samples.data(), samples.data() + samples.size());
              })
+        .def("weigh_transmit_antennas", weigh_transmit_antennas)
         .def("set_profile", set_delay_profile)
         .def("to_bytes", [](const ChannelSpec& spec) { return to_bytes(pack_channel_spec(spec)); })
         .def("set_named", set_named_channel)
@@ -99,15 +100,24 @@ py::list constellations_of(const Detection& detection)
 void bind_records(py::module_& module)
 {
     bind_settings(module);
-    module.def("header_code_rates", header_code_rates);
+    module.def("header_modes", [](int elements, bool lean) {
+        py::list modes;
+        for (const auto [bytes, bits_per_symbol, code_rate] : header_modes(elements, lean)) {
+            modes.append(py::make_tuple(bytes, bits_per_symbol, code_rate));
+        }
+        return modes;
+    });
+    module.attr("HEADER_CLASSES") = kHeaderClasses;
     py::class_<HeaderCosts>(module, "HeaderCosts")
         .def(py::init(&header_costs))
         .def_readonly("frame", &HeaderCosts::frame)
+        .def_readonly("lean", &HeaderCosts::lean)
         .def_readonly("options", &HeaderCosts::options)
         .def_readonly("block", &HeaderCosts::block)
         .def_readonly("user", &HeaderCosts::user)
         .def_readonly("start", &HeaderCosts::start)
         .def_readonly("split", &HeaderCosts::split);
+    module.attr("SCRAMBLE_BY_FRAME") = kScrambleByFrame;
     module.attr("CONTROL_FRAME") = kControlFrame;
     module.def("channel_names", channel_names);
 

@@ -69,10 +69,17 @@ void bind_signal_path(py::module_& module)
 {
     py::class_<ResourceMap>(module, "ResourceMap")
         .def(py::init<const FrameFormat&>())
-        .def("data_elements", &ResourceMap::data_elements)
+        .def("fits", [](const ResourceMap& map, int shape) { return map.fits(to_shape(shape)); })
+        .def("header_elements",
+             [](const ResourceMap& map, int shape) {
+                 return map.header(to_shape(shape).header_class).size();
+             })
+        .def("data_elements",
+             [](const ResourceMap& map, int layers, int shape) {
+                 return map.layout(layers, to_shape(shape)).data_elements;
+             })
         .def("layer_pilots", [](const ResourceMap& map, int layers) {
-            require_range("the number of layers", layers, 1, map.max_layers());
-            return to_array(map.layer_pilots(layers), layers);
+            return to_array(map.layer_pilots(map.layout(layers)), layers);
         });
 
     py::class_<EncodedFrame>(module, "EncodedFrame").def("set_layers", set_layers);
@@ -112,9 +119,10 @@ void bind_signal_path(py::module_& module)
         .def(py::init<const DetectorSettings&>())
         .def(
             "detect",
-            [](FrameDetector& detector, const ReceivedFrame& frame) {
-                return detector.detect(frame);
+            [](FrameDetector& detector, const ReceivedFrame& frame, bool posterior) {
+                return detector.detect(frame, {.soft_bits = posterior, .posterior = posterior});
             },
+            py::arg("frame"), py::arg("posterior") = false,
             py::call_guard<py::gil_scoped_release>())
         .def_property_readonly("stored_soft_bytes", &FrameDetector::stored_soft_bytes);
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "control/grant_rules.h"
 #include "sample_arrays.h"
+#include "simulation/detector_errors.h"
 #include "simulation/frequency_channel.h"
 #include "simulation/genie_demodulator.h"
 
@@ -25,6 +27,13 @@ Array<Sample> path_gains(const ChannelSpec& spec, const std::vector<int64_t>& po
 void bind_simulation(py::module_& module)
 {
     module.def("path_gains", path_gains);
+    module.def("detector_errors", [](const ResourceMap& map, const py::handle& source, int user,
+                                     const Detection& detection) {
+        Grant grant = to_grant(source);
+        complete(grant, map.format().tx_antennas, map.layout(grant).data_elements);
+        const auto [errors, bits] = count_detector_errors(grant, user, detection);
+        return py::make_tuple(errors, bits);
+    });
     py::class_<FrequencyChannel>(module, "FrequencyChannel")
         .def(py::init([](const FrameFormat& format, const ChannelSpec& spec, bool perfect,
                          const py::object& estimator) {

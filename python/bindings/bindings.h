@@ -36,6 +36,8 @@ inline Array<Sample> to_array(const Sounding& sounding)
 
 /// From the Python record of the same name.
 Grant to_grant(const py::handle& grant);
+/// From a Python grant's `shape`: 0 for version 1, or 4 times the header's class plus the pilots.
+FrameShape to_shape(int number);
 
 /// From Python functions on NumPy arrays, which raise only ValueError. None gives an empty one.
 std::function<std::unique_ptr<Detector>()> to_detector_factory(const py::object& make);

@@ -68,11 +68,17 @@ Allocation to_allocation(const py::handle& source)
 
 } // namespace
 
+FrameShape to_shape(int number)
+{
+    require_range("a grant's shape", number, 0, 4 * kHeaderClasses + 3);
+    return number == 0 ? FrameShape{} : FrameShape{number / 4, static_cast<Pilots>(number % 4)};
+}
+
 Grant to_grant(const py::handle& source)
 {
     static const Attribute frame("frame"), epoch("epoch"), reception("reception"),
         requests("requests"), diagonal("diagonal"), cell("cell"), layers("layers"),
-        antennas("antennas"), precoder("precoder"), allocations("allocations");
+        antennas("antennas"), precoder("precoder"), allocations("allocations"), shape("shape");
     Grant grant;
     grant.frame = static_cast<uint16_t>(frame.of<uint64_t>(source));
     grant.epoch = epoch.of<uint16_t>(source);
@@ -80,6 +86,7 @@ Grant to_grant(const py::handle& source)
     grant.requests = requests.of<unsigned>(source);
     grant.diagonal = diagonal.of<bool>(source);
     grant.cell = cell.of<int>(source);
+    grant.shape = to_shape(shape.of<int>(source));
     grant.layers = layers.of<int>(source);
     require_range("the number of layers", grant.layers, 1, kMaxLayers);
     grant.antennas = bit_set(antennas.of(source), "an antenna", kMaxAntennas);

@@ -80,7 +80,7 @@ def ldpc_decode(
 
 
 def modulate(bits: ArrayLike) -> NDArray[np.complex64]:
-    """Map [..., bits_per_symbol] bits to [...] symbols: BPSK (1) to 256-QAM (8)."""
+    """Map [..., bits_per_symbol] bits to [...] symbols: BPSK (1) to 1024-QAM (10)."""
     labels = _as_bits(bits)
     *batch, width = labels.shape
     return _core.modulate(labels.reshape(int(np.prod(batch)), width).T).reshape(batch)

@@ -115,6 +115,8 @@ class Grant:
     """Set by the link."""
     epoch: int = 0
     """Set by the link. A new epoch tells the receiver that the transmitter has started afresh."""
+    shape: int = 0
+    """Set by Scheme.fit_frame: the length of the header, and the pilots. 0 is version 1."""
 
 
 @dataclass(slots=True)

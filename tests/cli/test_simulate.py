@@ -6,7 +6,7 @@ import signal
 
 import pytest
 from gnuradio.mimo_harq import simulate
-from gnuradio.mimo_harq.cli.simulation_commands import PAPERS
+from gnuradio.mimo_harq.cli.reproduce_command import PAPERS
 from gnuradio.mimo_harq.simulation import cluster as dask_cluster
 from support.command import background, error_line, finish, run, run_json
 

@@ -42,11 +42,12 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, std::size_t size)
                             .passes = static_cast<int>(1 + choice / 128),
                             .node_budget = 10,
                             .list_size = 4});
+    const int header_class = static_cast<int>(choice / 64 % 2);
     Reporter reporter(0, 0, {});
     ReceivedFrame frame;
     while (in.left() > 0) {
         const std::size_t length = in.field(1);
-        auto grant = unpack_header(in.bytes(std::min(length, in.left())));
+        auto grant = unpack_header(in.bytes(std::min(length, in.left())), header_class);
         if (!grant) {
             continue;
         }
@@ -56,7 +57,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, std::size_t size)
             continue;
         }
         const Bytes header = pack_header(*grant, kElements);
-        Grant again = unpack_header(header).value_or(Grant{});
+        Grant again = unpack_header(header, header_class).value_or(Grant{});
         complete(again, kMaxLayers, kElements);
         if (pack_header(again, kElements) != header) {
             std::abort();

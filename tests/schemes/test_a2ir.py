@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio.mimo_harq import ChannelConfig, Code, LinkConfig, _core
 from gnuradio.mimo_harq.feedback.faults import FeedbackFaults
-from gnuradio.mimo_harq.papers.a2ir import paper_tables
+from gnuradio.mimo_harq.papers.a2ir_tables import paper_tables
 from gnuradio.mimo_harq.schemes.a2ir.tables import BLOCK_BITS, control_fields
 from gnuradio.mimo_harq.simulation.air import SubcarrierAir
 from hypothesis import given, settings

@@ -35,6 +35,13 @@ struct Interference {
     int hit_symbols = 0;
 };
 
+/// What a receiver needs of the frames to come. To give it is to say that it can read version 2.
+struct FrameAdvice {
+    /// The SNR that nearly all recent headers have had, with the antennas combined.
+    float header_snr_db;
+    Pilots pilots;
+};
+
 /// What became of one allocation.
 struct Outcome {
     int process;
@@ -93,6 +100,8 @@ struct Detection {
     Interference interference;
     /// I and Q have been swapped on the way, and the receiver has undone that.
     bool mirrored = false;
+    std::optional<FrameAdvice> advice;
+    int data_elements = 0; ///< on each layer
 };
 
 } // namespace gr::mimo_harq

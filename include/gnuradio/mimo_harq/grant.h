@@ -39,11 +39,13 @@ struct ElementRange {
 /// each block is combined with its stored soft bits, decoded, and cancelled.
 enum class Reception : uint8_t {};
 
-/// What a report is to hold besides ACKs and SINRs, as a bit set.
 /// Among a grant's requests, it marks a frame of reports on a two-way link. Its blocks are decoded
 /// apart from all HARQ processes.
 constexpr unsigned kControlFrame = 32;
+/// Likewise, it has the frame's number go into the scrambling, so that each repeat has its own.
+constexpr unsigned kScrambleByFrame = 16;
 
+/// What a report is to hold besides ACKs and SINRs, as a bit set.
 enum Request : uint8_t {
     /// The SINRs are for the best decoding order, which is reported with them.
     kBestOrder = 1,
@@ -82,6 +84,21 @@ struct RadioTime {
     double fraction;
 };
 
+/// Which pilots give the channel. The preamble can serve only if the layers take the first
+/// antennas.
+enum class Pilots : uint8_t { Preamble, PreambleAndOne, PreambleAndTwo, OfLayers };
+
+constexpr int kHeaderClasses = 8;
+
+/// What a frame spends on its header and its pilots. The default is the version 1 frame.
+struct FrameShape {
+    /// From 1, the longest header of version 2, to kHeaderClasses, the shortest.
+    int header_class = 0;
+    Pilots pilots = Pilots::OfLayers;
+
+    bool is_lean() const { return header_class != 0; }
+};
+
 /// What one frame carries.
 struct MIMO_HARQ_API Grant {
     uint16_t frame = 0;
@@ -99,6 +116,7 @@ struct MIMO_HARQ_API Grant {
     std::vector<Allocation> allocations;
     /// When a radio is to send it. Not in the header.
     std::optional<RadioTime> time;
+    FrameShape shape;
 
     float amplitude(const Allocation& allocation) const;
 };

@@ -31,6 +31,8 @@ class ClosedLoop:
 
     def __init__(self, layers: int, tx_antennas: int, max_age: int) -> None:
         self.header_snr_db = 0.0
+        self.element_share = 1.0
+        """The data elements of a precoded frame, against those of one that is not."""
         self._layers, self._tx_antennas, self._max_age = layers, tx_antennas, max_age
         self._gain = 1.0
         self._trials = 0
@@ -73,7 +75,7 @@ class ClosedLoop:
     def _judge(self, then: Channel, now: Channel) -> None:
         values, vectors = np.linalg.eigh(then.conj().swapaxes(1, 2) @ then)
         rank = _best_rank(values[:, ::-1][:, : self._layers].mean(axis=0))
-        gain = _rate(now @ vectors[..., -rank:]) / max(_rate(now), 1e-9)
+        gain = self.element_share * _rate(now @ vectors[..., -rank:]) / max(_rate(now), 1e-9)
         self._trials += 1
         self._gain += (gain - self._gain) / min(self._trials, 6 if self._active else 3)
         self._active = self._gain > (_WORTH_KEEPING if self._active else _WORTH_STARTING)

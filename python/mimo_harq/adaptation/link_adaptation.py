@@ -52,15 +52,20 @@ class LinkAdaptation:
         self.offset_db = config.sinr_offset
         self._steering = config.outer_loop
         self._target_error = config.error_aim
-        self._table = table or mcs_table(config)
-        self._ladders: dict[int, Ladder] = {}
+        self._tables = {lean: table or mcs_table(config, 1 + lean) for lean in (False, True)}
+        self._ladders: dict[tuple[int, bool], Ladder] = {}
 
-    def choose(self, sinr_db: float, symbols: int, backlog_bytes: float = math.inf) -> Choice:
-        """A short backlog gets the sturdiest MCS that holds it."""
-        if (ladder := self._ladders.get(symbols)) is None:
+    def choose(
+        self, sinr_db: float, symbols: int, backlog_bytes: float = math.inf, shape: int = 0
+    ) -> Choice:
+        """A short backlog gets the sturdiest MCS that holds it.
+
+        `shape` is the grant's. A frame of version 2 may have 1024-QAM.
+        """
+        if (ladder := self._ladders.get(key := (symbols, shape > 0))) is None:
             if len(self._ladders) >= _MOST_LADDERS:
                 self._ladders.clear()
-            ladder = self._ladders[symbols] = Ladder(self._table, symbols, self._target_error)
+            ladder = self._ladders[key] = Ladder(self._tables[key[1]], symbols, self._target_error)
         affordable = ladder.affordable(sinr_db + self.offset_db)
         sufficient = ladder.sufficient(backlog_bytes)
         index = affordable if affordable < sufficient else sufficient

@@ -11,7 +11,7 @@ from ..records import Code
 
 MIN_PAYLOAD_BYTES = 24
 """Delivery's headers take 14."""
-MODULATION_NAMES = {1: "BPSK", 2: "QPSK", 4: "16-QAM", 6: "64-QAM", 8: "256-QAM"}
+MODULATION_NAMES = {1: "BPSK", 2: "QPSK", 4: "16-QAM", 6: "64-QAM", 8: "256-QAM", 10: "1024-QAM"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +34,7 @@ _CODE_RATES = {
     4: (0.37, 0.43, 1 / 2, 0.56, 0.62, 0.68, 3 / 4),
     6: (0.48, 0.53, 0.58, 0.63, 0.68, 0.73, 0.78, 0.83),
     8: (0.62, 0.66, 0.7, 0.74, 0.78, 0.82, 0.86, 0.9),
+    10: (0.75, 0.78, 0.81, 0.85, 0.89, 0.92),
 }
 
 MCS_TABLE = tuple(Mcs(bits, rate) for bits, rates in _CODE_RATES.items() for rate in rates)
@@ -45,9 +46,17 @@ ZHENG_TABLE = (
 )
 
 
-def mcs_table(config: LinkSettings) -> Sequence[Mcs]:
-    """The chosen table, held to a fixed modulation or code rate if the settings name one."""
-    return [replace(mcs, code=config._code_number) for mcs in _rates(config)]
+def mcs_table(config: LinkSettings, frame_version: int = 1) -> Sequence[Mcs]:
+    """The chosen table, held to a fixed modulation or code rate if the settings name one.
+
+    A receiver that reads only version 1 may lack 1024-QAM, so it gets that only by name.
+    """
+    most_bits = 8 if frame_version == 1 and config.modulation == "auto" else 10
+    return [
+        replace(mcs, code=config._code_number)
+        for mcs in _rates(config)
+        if mcs.bits_per_symbol <= most_bits
+    ]
 
 
 def _rates(config: LinkSettings) -> Sequence[Mcs]:

@@ -47,5 +47,8 @@ def channel_spec(link: LinkSettings, channel: ChannelConfig) -> _core.ChannelSpe
     else:
         spec.doppler_hz = 0 if channel.channel == "awgn" else channel.doppler
         spec.set_named(channel.channel, channel.tx_correlation, channel.rx_correlation)
+    if channel.tx_imbalance:
+        powers = 10 ** np.linspace(0, -channel.tx_imbalance / 10, link.tx_antennas)
+        spec.weigh_transmit_antennas(list(np.sqrt(powers / powers.mean())))
     impair(spec, link, channel)
     return spec

@@ -21,8 +21,9 @@ from .link_commands import channel, loopback, rx, tx
 from .measuring_commands import bench, calibrate_beta, curves, export
 from .node_command import node
 from .plot_command import plot
+from .reproduce_command import reproduce
 from .setup_commands import doctor, grc, keygen
-from .simulation_commands import reproduce, simulate
+from .simulation_commands import simulate
 from .terminal import reserve_stdout
 
 _FAILED = 1

@@ -1,17 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""simulate and reproduce."""
+"""simulate."""
 
 import contextlib
 import json
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..config.parsing import Integer, OneOf, assignment
-from ..papers.lab import Lab
+from ..config.parsing import Integer, assignment
 from ..recordings.outputs import Output, output_file
 from ..simulation import output
 from ..simulation.axes import sweep_points
@@ -35,17 +33,14 @@ from .options import (
     build,
     configure,
     json_option,
-    seed_option,
     setting_options,
     setting_values,
 )
 from .plot_command import axis_options, plot_format
 from .terminal import console, new_table, print_json, progress_bar
 
-PAPERS = ("zheng", "kim", "a2ir", "carvalho", "lin", "auto")
 
-
-def _worker_options(command: Command) -> Command:
+def worker_options(command: Command) -> Command:
     for option in (
         click.option(
             "--workers",
@@ -65,7 +60,7 @@ def _worker_options(command: Command) -> Command:
 
 
 @contextlib.contextmanager
-def _sweeper(options: dict[str, Any]) -> Iterator[Sweeper]:
+def open_sweeper(options: dict[str, Any]) -> Iterator[Sweeper]:
     checkpoint = Checkpoint(options["checkpoint"])
     with worker_pool(options["workers"], options["scheduler"]) as (executor, slots):
         yield Sweeper(executor, slots, checkpoint)
@@ -76,10 +71,8 @@ def _swept(point: Point) -> list[tuple[str, Any]]:
 
 
 def _row(result: SimulationResult) -> list[str]:
-    row, interval = result.as_json(), result.interval("spectral_efficiency")
-    margin = (
-        f" \N{PLUS-MINUS SIGN} {interval[1] - row['spectral_efficiency']:.2f}" if interval else ""
-    )
+    row, interval = result.as_json(), result.interval("net_efficiency")
+    margin = f" \N{PLUS-MINUS SIGN} {interval[1] - row['net_efficiency']:.2f}" if interval else ""
     delay = f"{1e3 * row['p99_delay_s']:.0f}" if row["p99_delay_s"] else "-"
     return [
         row["scheme"],
@@ -89,7 +82,7 @@ def _row(result: SimulationResult) -> list[str]:
         ),
         f"{row['snr_db']:g}",
         f"{row['goodput_bps'] / 1e6:.2f}",
-        f"{row['spectral_efficiency']:.2f}{margin}",
+        f"{row['net_efficiency']:.2f}{margin}",
         f"{row['capacity']:.2f}",
         *(f"{row[key]:.2g}" for key in ("ber", "first_error_rate", "residual_error_rate")),
         delay,
@@ -116,7 +109,7 @@ def _row(result: SimulationResult) -> list[str]:
 @axis_options
 @log_option
 @channel_log_option
-@_worker_options
+@worker_options
 @json_option
 @setting_options(
     [n for n in METHOD_SETTINGS + CHANNEL_SETTINGS + LINK_SETTINGS if n not in ("snr", "scheme")]
@@ -147,7 +140,7 @@ def simulate(**options: Any) -> None:
         }
         results = []
         with (
-            _sweeper(options) as sweeper,
+            open_sweeper(options) as sweeper,
             progress_bar(None if target else sum(p.method.frames for p in points)) as bar,
         ):
             sweeper.on_progress = bar.advance
@@ -161,7 +154,7 @@ def simulate(**options: Any) -> None:
                 *(name for name, _ in _swept(points[0])),
                 "SNR\ndB",
                 "Goodput\nMb/s",
-                "Efficiency\nb/s/Hz",
+                "Net\nb/s/Hz",
                 "Capacity\nb/s/Hz",
                 "BER",
             )
@@ -179,48 +172,3 @@ def simulate(**options: Any) -> None:
         for kind, file in files.items():
             file.write(writers[kind]())
             file.commit()
-
-
-@click.command(epilog=f"PAPER is one of {', '.join(PAPERS)}.")
-@click.argument("paper", type=Parsed(OneOf(PAPERS, "paper"), "paper"))
-@click.option("--quick", is_flag=True, help="Under a minute, with rough figures.")
-@click.option("--full", is_flag=True, help="To the paper's depth, which may take hours.")
-@click.option(
-    "--output",
-    type=Path,
-    metavar="FOLDER",
-    help="For the figures and tables.  [default: reproduce-PAPER]",
-)
-@seed_option
-@_worker_options
-@json_option
-def reproduce(paper: str, quick: bool, full: bool, **options: Any) -> None:
-    """Run a paper's experiments, and set our results beside its claims."""
-    if quick and full:
-        raise click.UsageError("give either --quick or --full")
-    output.new_figure()
-    folder = options["output"] or Path(f"reproduce-{paper}")
-    folder.mkdir(parents=True, exist_ok=True)
-    with _sweeper(options) as sweeper, progress_bar(None) as bar:
-        sweeper.on_progress = bar.advance
-        lab = Lab(
-            "quick" if quick else "full" if full else "default",
-            options["seed"],
-            sweeper,
-            bar.restart,
-        )
-        import_module(f"..papers.{paper}", __package__).reproduce(lab)
-    for name, image in lab.figures.items():
-        (folder / f"{name}.png").write_bytes(image)
-    (folder / "results.md").write_text(lab.as_markdown())
-    if options["as_json"]:
-        for claim in lab.claims:
-            print_json({"name": paper, "seed": lab.seed, **claim._asdict()})
-        return
-    show = console().print
-    for title, headings, rows in lab.all_tables():
-        table = new_table(*headings)
-        for row in rows:
-            table.add_row(*row)
-        show(f"\n{title}", table, sep="\n")
-    show(*lab.notes, f"Figures and tables are in {folder}", sep="\n")

@@ -7,7 +7,7 @@ from typing import Any
 from .parsing import Number, OneOf, ZeroIsAuto, boolean
 from .settings import scheme_setting
 
-MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
+MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8, "1024qam": 10}
 _LEAST_TARGET_ERROR, _USUAL_TARGET_ERROR = 0.001, 0.1
 
 
@@ -48,7 +48,7 @@ class ModulationOptions(MarginOptions):
 @dataclass(frozen=True, kw_only=True)
 class RateOptions(ModulationOptions):
     mcs_table: str = scheme_setting(
-        "fine", OneOf(("fine", "zheng"), "MCS table"), "fine (37 MCSs to 256-QAM) or zheng (7)."
+        "fine", OneOf(("fine", "zheng"), "MCS table"), "fine (43 MCSs to 1024-QAM) or zheng (7)."
     )
     code_rate: float = scheme_setting(
         0.0, ZeroIsAuto(Number(0, 0.93)), "A fixed code rate; auto adapts it."

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _core
 from .impairments import FAULTS, INTERFERERS, Terms
-from .parsing import Integer, NameOrFile, Number, NumberOrAuto, OneOf, Seconds
+from .parsing import Integer, NameOrFile, Number, NumberOrAuto, OneOf, Seconds, number_list
 from .settings import parse_fields, setting
 
 CHANNELS = (*_core.channel_names(), *(f"tdl-{letter}" for letter in "abcde"))
@@ -22,6 +22,13 @@ class _Channel(NameOrFile):
             if str(value).strip().lower().startswith("tap:")
             else super().__call__(value)
         )
+
+
+def _levels(value: Any) -> str:
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    if text.strip().lower() == "none":
+        return "none"
+    return ",".join(f"{level:g}" for level in sorted(set(number_list(text, Number(-20, 43)))))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +51,12 @@ class ChannelConfig:
     )
     tx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring transmit antennas.")
     rx_correlation: float = setting(0.0, Number(0, 1), "Between neighbouring receive antennas.")
+    tx_imbalance: float = setting(
+        0.0,
+        Number(0, 60),
+        "The first transmit antenna's gain over the last's, in even steps; the mean is kept.",
+        unit="dB",
+    )
     delay: int = setting(0, Integer(0, 1 << 20), "Of the whole channel.", unit="samples")
     cfo: float = setting(
         0.0, Number(-1e7, 1e7), "The carrier frequency offset, up to 8 subcarriers.", unit="Hz"
@@ -61,6 +74,12 @@ class ChannelConfig:
     feedback_loss: float = setting(0.0, Number(0, 1), "The share of reports that are lost.")
     feedback_ber: float = setting(0.0, Number(0, 1), "The bit error rate of ACK/NACK and CQI.")
     sinr_noise: float = setting(0.0, Number(0, 20), "The RMS error of reported SINRs.", unit="dB")
+    cqi_levels: str = setting(
+        "none",
+        _levels,
+        "A CQI is the index of the highest of these SINRs, such as 0,5,10; none is 8 bits.",
+        unit="dB",
+    )
     seed: int = setting(0, Integer(0, 2**63 - 1), "Fixes fading, noise and feedback faults.")
 
     def __post_init__(self) -> None:

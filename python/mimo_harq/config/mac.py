@@ -38,6 +38,11 @@ class Mac:
         NameOrFile(".so", OneOf(CODES, "code")),
         f"The channel code, unless the scheme brings its own: {', '.join(CODES)}, or a library.",
     )
+    frame_version: int = setting(
+        2,
+        Integer(1, 2),
+        "2 shortens the header and thins the pilots once every receiver can follow; 1 never does.",
+    )
     max_retransmissions: int = setting(8, Integer(0, 100), "Before HARQ drops a block.")
     feedback_delay: int = setting(
         4,

@@ -108,9 +108,11 @@ class OneOf:
 
     names: Collection[str]
     kind: str
+    aliases: tuple[tuple[str, str], ...] = ()
+    """Names of an earlier release, each with the one that it stands for."""
 
     def __call__(self, value: Any) -> str:
-        wanted = plain_name(value)
+        wanted = dict(self.aliases).get(plain_name(value), plain_name(value))
         for name in self.names:
             if plain_name(name) == wanted:
                 return name

@@ -105,13 +105,20 @@ class Waveform:
         frame = self._frame_format()
         return frame.subcarriers * self.rate / frame.fft_size
 
-    def data_elements(self, layers: int) -> int:
-        """Resource elements left for data on each layer, in a frame of that many layers."""
-        return self._data_elements.get(layers) or self._resources.data_elements(layers)
+    def data_elements(self, layers: int, shape: int = 0) -> int:
+        """Resource elements left for data on each layer, in a frame of that many layers.
+
+        `shape` is a grant's; the default is the version 1 frame.
+        """
+        if not (count := self._data_elements.get((layers, shape))):
+            count = self._data_elements[layers, shape] = self._resources.data_elements(
+                layers, shape
+            )
+        return count
 
     @cached_property
-    def _data_elements(self) -> dict[int, int]:
-        return {n: self._resources.data_elements(n) for n in range(1, self.layer_count + 1)}
+    def _data_elements(self) -> dict[tuple[int, int], int]:
+        return {}
 
     @cached_property
     def _resources(self) -> _core.ResourceMap:

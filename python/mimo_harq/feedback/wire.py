@@ -31,6 +31,9 @@ class Feedback(NamedTuple):
     """Now and then: those of the receiver that both ends must share."""
     backlog: int = 0
     """Frames that wait at a receiver in real time; SHEDDING if it has had to drop some."""
+    advice: tuple[float, int] | None = None
+    """Now and then, from a receiver that reads version 2: its headers' SNR in dB, and the pilots
+    that it wants."""
 
 
 def pack(message: Feedback) -> bytes:

@@ -81,7 +81,7 @@ class RealTimeTransmitter(LinkTransmitter):
         # Silence cannot be matched to a frame here: the radio also runs between frames.
         user.heard_silence = user.heard_silence or message.kind == wire.Kind.SILENCE
         if report := message.report:
-            self.statistics.ignored_reports += not user.read_report(report)
+            self.statistics.ignored_reports += not user.read_report(report, message.advice)
             user.heard_silence = False
             if user is self.users[0]:
                 self.load.count_answer()

@@ -15,7 +15,6 @@ class LinkReceiver(_core.Reporter):
         super().__init__(user, secrets.randbits(32), list(config._shared_settings().values()))
         self.user = user
         self.observers: list[Callable[[_core.Detection], None]] = []
-        self._config = config
 
     def process(self, detection: _core.Detection) -> tuple[list[bytes], bytes]:
         """The PDUs that a frame completes, and the feedback message about it."""
@@ -26,13 +25,8 @@ class LinkReceiver(_core.Reporter):
     @property
     def statistics(self) -> LinkStatistics:
         """Its own view, as of now: it cannot count a transmission whose header it missed."""
-        frames, missed, streams = self.counts()
-        elements = sum(
-            count * self._config.data_elements(layers)
-            for layers, count in enumerate(frames, 1)
-            if count
-        )
-        statistics = LinkStatistics(sum(frames), elements, missed, air=AirStatistics(*self.air()))
+        frames, elements, missed, streams = self.counts()
+        statistics = LinkStatistics(frames, elements, missed, air=AirStatistics(*self.air()))
         for layer, counts in enumerate(streams):
             if any(counts):
                 statistics.streams[layer] = StreamStatistics(*counts)

@@ -84,6 +84,7 @@ class RunResult:
             "payload_bytes": self.payload_bytes,
             "goodput_bps": self.goodput_bps,
             "spectral_efficiency": self.spectral_efficiency,
+            "net_efficiency": self.goodput_bps / self.link._occupied_bandwidth_hz,
             "first_error_rate": statistics.first_error_rate,
             "retransmissions": statistics.retransmissions,
             "dropped": statistics.dropped,

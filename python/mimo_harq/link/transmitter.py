@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from ..delivery.sources import PduSource
 from ..feedback import wire
 from ..link_config import LinkConfig
+from ..mac.frame_shaper import FrameShaper
 from ..mac.user_scheduling import UserScheduler
 from ..records import Grant
 from ..schemes.registry import check_options
@@ -41,9 +42,15 @@ class LinkTransmitter:
         """How the receiver that last named its settings differs from this end."""
         self.observers: list[Callable[[Grant], None]] = []
         self.config = config
+        self._shaper = FrameShaper(config, len(sources))
         self.users = [
             UserLink(
-                config, user, source, config.processes or self._usual_processes(), self.statistics
+                config,
+                user,
+                source,
+                config.processes or self._usual_processes(),
+                self.statistics,
+                self._shaper,
             )
             for user, source in enumerate(sources)
         ]
@@ -95,7 +102,8 @@ class LinkTransmitter:
             and len((user := self.users[message.user]).unread) < _MAX_UNREAD_MESSAGES
             and user.is_new(message)
         ):
-            user.unread.append(message)
+            # Ends that differ stay with version 1, where the difference shows.
+            user.unread.append(message._replace(advice=None) if self.mismatch else message)
         else:
             self.statistics.ignored_reports += 1
 
@@ -142,7 +150,7 @@ class LinkTransmitter:
 
     def _plan(self) -> Grant | None:
         if self._new_configs and (config := self._new_configs.pop()) != self.config:
-            self.config = config
+            self.config = self._shaper.config = config
             for user in self.users:
                 user.change_scheme(config)
         busy, self._must_send = self._must_send, False
@@ -158,7 +166,7 @@ class LinkTransmitter:
             served = self._choose_user()
             grant = served.plan()
             self.statistics.frames += 1
-            self.statistics.data_elements += self.config.data_elements(grant.layers)
+            self.statistics.data_elements += self.config.data_elements(grant.layers, grant.shape)
         grant.frame, grant.epoch = self._next_frame, self._epoch
         self._next_frame += 1
         for observe in self.observers:
@@ -195,5 +203,5 @@ class LinkTransmitter:
         self.messages_read += 1
         if message.report is None:
             user.give_up_oldest(missed=message.kind == wire.Kind.SILENCE)
-        elif not user.read_report(message.report):
+        elif not user.read_report(message.report, message.advice):
             self.statistics.ignored_reports += 1

@@ -9,6 +9,7 @@ from ..delivery.sender import DeliverySender
 from ..delivery.sources import PduSource
 from ..feedback import wire
 from ..link_config import LinkConfig
+from ..mac.frame_shaper import FrameShaper
 from ..mac.processes import HarqProcesses
 from ..records import Allocation, Grant, Report
 from ..schemes.registry import start_scheme
@@ -23,11 +24,14 @@ class UserLink:
         source: PduSource,
         processes: int,
         statistics: LinkStatistics,
+        shaper: FrameShaper,
     ) -> None:
         self.delivery = DeliverySender(source, config.acknowledged)
         self._harq = HarqProcesses(
             self.delivery, user, processes, config.max_retransmissions, config._code_number
         )
+        self._user = user
+        self._shaper = self._harq._shaper = shaper
         self.scheme = start_scheme(config, self._harq)
         self.in_flight: deque[Grant] = deque()
         self.unread: deque[wire.Feedback] = deque()
@@ -77,7 +81,7 @@ class UserLink:
 
     def plan(self) -> Grant:
         grant, streams = self.scheme.plan(), self._statistics.streams
-        elements = self._config.data_elements(grant.layers)
+        elements = self._config.data_elements(grant.layers, grant.shape)
         for allocation in grant.allocations:
             stream, symbols = streams[allocation.layers[0]], _symbols(allocation, elements)
             if allocation.block.transmissions:
@@ -93,7 +97,7 @@ class UserLink:
         self._newest_frame = grant.frame
         self.in_flight.append(grant if own else replace(grant, allocations=[]))
 
-    def read_report(self, report: Report) -> bool:
+    def read_report(self, report: Report, advice: tuple[float, int] | None) -> bool:
         """Frames before the one reported are given up. False if it answers none in flight."""
         report.frame = self._newest_frame - (self._newest_frame - report.frame) % wire.FRAME_MODULUS
         index = report.frame - self.in_flight[0].frame if self.in_flight else -1
@@ -105,6 +109,9 @@ class UserLink:
         for _ in range(index):
             self.give_up_oldest(missed=self.heard_silence)
         grant = self.in_flight.popleft()
+        self._shaper.count_heard(self._user)
+        if advice:
+            self._shaper.advise(self._user, advice)
         self._sinr_db = report.post_sinr_db
         if report.interference_db or report.hit_symbols:
             self._statistics.air.count(report)
@@ -120,11 +127,12 @@ class UserLink:
         if self.in_flight:
             self._statistics.missed_frames += missed
             self._statistics.lost_reports += not missed
+            self._shaper.count_unanswered(self._user, missed)
             self._resolve(self.in_flight.popleft(), None, known=missed)
 
     def _resolve(self, grant: Grant, report: Report | None, known: bool) -> None:
         ack, harq, streams = None, self._harq, self._statistics.streams
-        elements = self._config.data_elements(grant.layers)
+        elements = self._config.data_elements(grant.layers, grant.shape)
         for allocation in grant.allocations:
             block = allocation.block
             if report and (ack is None or not allocation.bundled):

@@ -1,48 +1,72 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How many top-ups a frame's header can afford."""
+"""How long a frame's header is, and how many retransmissions it can afford to describe."""
 
 from bisect import bisect_left, bisect_right
 
 from .. import _core
-from ..adaptation.error_curves import required_snr_db
-from ..adaptation.mcs import Mcs
 from ..config.link import LinkSettings
 from ..records import Grant
+from .frame_shaper import header_snrs_db
 
 _MARGIN_DB = 2.0
 
 
-class HeaderBudget:
-    """Each top-up lengthens the header, and a longer header needs a higher SNR."""
+class HeaderLengths:
+    """In bits."""
 
     def __init__(self, config: LinkSettings) -> None:
-        rates = _core.header_code_rates(config._frame_format().header_elements)
-        self._bits = [8 * size for size in rates]
-        self._required_db = [
-            required_snr_db(Mcs(2, rate), size, 0.01) + _MARGIN_DB for size, rate in rates.items()
-        ]
         costs = _core.HeaderCosts()
-        self._frame_bits, self._option_bits = costs.frame, costs.options
-        self._block_bits = costs.block + costs.user * (config.users > 1 or config.code != "turbo")
-        self._rest_bits, self._part_bits = costs.start, self._block_bits + costs.start + costs.split
+        self._frame = costs.frame + costs.lean * (config.frame_version > 1)
+        self._options = costs.options
+        self._block = costs.block + costs.user * (config.users > 1 or config.code != "turbo")
+        self.repeat = costs.start
+        """More, for a block that does not start at the head of its buffer."""
+        self.part = self._block + costs.start + costs.split
+        """For a retransmission that shares its layer with another block."""
+
+    def of(self, grant: Grant, blocks: int) -> int:
+        """With so many new blocks that fill their layers."""
+        options = (
+            grant.requests
+            or grant.precoder is not None
+            or (grant.antennas and max(grant.antennas) >= grant.layers)
+        )
+        return self._frame + self._options * bool(options) + blocks * self._block
+
+
+class HeaderBudget:
+    """Each retransmission lengthens the header, and a longer header needs a higher SNR."""
+
+    def __init__(self, config: LinkSettings) -> None:
+        needs_db = header_snrs_db(config._resources.header_elements(0), False)
+        self._sizes = list(needs_db)
+        self._required_db = [snr_db + _MARGIN_DB for snr_db in needs_db.values()]
+        self._lengths = HeaderLengths(config)
         self._used = self._affordable = 0
 
-    def open(self, grant: Grant, snr_db: float) -> None:
-        """Starts a frame with a new block on each layer. It may always have one top-up."""
-        options = grant.requests or grant.antennas != tuple(range(grant.layers))
-        self._used = self._frame_bits + self._option_bits * bool(options)
-        self._used += grant.layers * self._block_bits
-        least = bisect_left(self._bits, self._used + self._part_bits)
+    def open(self, grant: Grant, snr_db: float, repeats: int) -> int:
+        """Starts a frame with a new block on each layer. It may always have one retransmission.
+
+        Returns the most bits that it will have with so many.
+        """
+        sizes, lengths = self._sizes, self._lengths
+        self._used = lengths.of(grant, grant.layers)
+        least = bisect_left(sizes, self._used + lengths.part)
         index = max(bisect_right(self._required_db, snr_db) - 1, least)
-        self._affordable = self._bits[min(index, len(self._bits) - 1)]
+        self._affordable = sizes[min(index, len(sizes) - 1)]
+        return min(
+            self._used + repeats * lengths.part,
+            self._affordable + min(repeats, grant.layers) * lengths.repeat,
+            sizes[-1],
+        )
 
     def add_part(self) -> bool:
-        """A top-up on part of a layer, if the SNR allows."""
-        return self._add(self._part_bits, self._affordable)
+        """A retransmission on part of a layer, if the SNR allows."""
+        return self._add(self._lengths.part, self._affordable)
 
     def add_rest(self) -> bool:
-        """A top-up on the rest of a layer, if any header can hold it."""
-        return self._add(self._rest_bits, self._bits[-1])
+        """A retransmission on the rest of a layer, if any header can hold it."""
+        return self._add(self._lengths.repeat, self._sizes[-1])
 
     def _add(self, bits: int, limit: int) -> bool:
         fits = self._used + bits <= limit

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from ..records import Allocation, Code, TransportBlock, code_blocks, code_for
+from .frame_shaper import FrameShaper
 
 MAX_PROCESSES = 256
 _SEQUENCE_MODULUS = 16
@@ -79,6 +80,11 @@ class HarqEntity:
         block = self._held[process] = TransportBlock(payload, process, sequence, self._user, code)
         return block
 
+    def give_up(self, block: TransportBlock) -> None:
+        """Lets go of a failed block. In acknowledged mode, what is missing comes again."""
+        self._failed.remove(block)
+        self._release(block)
+
     def _release(self, block: TransportBlock) -> None:
         # The first also breaks a reference cycle, so that the payload is freed at once.
         block.first, block.done = None, True
@@ -103,6 +109,7 @@ class HarqProcesses:
         """Whether an ACK may end a transmission that is still going on."""
         self.frame = 0
         """The number of the frame that is being planned."""
+        self._shaper: FrameShaper | None = None
         self._traffic = traffic
         self._user = user
         self._processes = processes
@@ -173,8 +180,7 @@ class HarqProcesses:
         """A late ACK. If the block is on the air again, that frame's report will repeat it."""
         for entity in self._entity_of[process : process + 1]:
             if (block := entity._held.get(process)) and block in entity._failed:
-                entity._failed.remove(block)
-                entity._release(block)
+                entity.give_up(block)
 
     def _resolve(self, allocation: Allocation, ack: bool | None, symbols: int) -> bool:
         """`ack` is None if no answer came. Returns whether the block is dropped."""

@@ -9,148 +9,170 @@ from ..config.channel import ChannelConfig
 from ..link_config import LinkConfig
 from ..simulation.runs import Method, Point
 from .lab import Lab
-from .waterfalls import claim_gap, plot, trace
+from .verdicts import Stated, share
+from .waterfalls import Waterfalls
 
 LINK = LinkConfig(
     antennas="4x4",
     rate=30.72e6,
     cyclic_prefix=146,
     symbols=7,
+    frame_version=1,
     scheme="mmarq",
     modulation="16qam",
     code_rate=2 / 3,
+    detector="near-ml",
     diagonal=True,
     max_retransmissions=0,
     acknowledged=False,
 )
 # 120 km/h at 2 GHz.
 CHANNEL = ChannelConfig(channel="scme-suburban", doppler=222)
+NARROW: dict[str, Any] = {"rate": 3.84e6, "cyclic_prefix": 18}
+HARQ: dict[str, Any] = {
+    "antennas": "6x6",
+    "rx_selection": 4,
+    "max_retransmissions": 4,
+    "diagonal": False,
+    "passes": 3,
+    "feedback_delay": 2,
+}
+SCHEMES = {"Chase": "antenna-chase", "IR": "antenna-ir", "scheduling": "antenna-scheduling"}
+PER, BER = "residual_error_rate", "residual_ber"
 
 
-def _point(lab: Lab, snr: float, frames: int, **changes: Any) -> Point:
-    band: dict[str, Any] = {} if lab.depth == "full" else {"rate": 3.84e6, "cyclic_prefix": 18}
-    frames = lab.by_depth(frames // 16, frames, 25 * frames)
-    method = Method(
-        frames=frames, errors=lab.by_depth(30, 400, 1000), run_frames=500, domain="frequency"
-    )
-    return Point(replace(LINK, **band | changes), replace(CHANNEL, snr=snr, seed=lab.seed), method)
+def _about(gain_db: float) -> Stated:
+    """The paper reads its gains from a plot. Small ones get a tolerance that cannot reach zero."""
+    return Stated(f"{gain_db:g} dB", gain_db, gain_db, 0.5 if gain_db > 1 else 0.25)
+
+
+def _point(lab: Lab, snr: float, frames: int = 8000, **changes: Any) -> Point:
+    """`changes` are settings of the link, the channel or the method."""
+    frames = lab.by_depth(40, frames // 8, frames)
+    method = Method(frames=frames, run_frames=250, domain="frequency", warm_up=10 * (frames > 40))
+    link, channel = LINK, replace(CHANNEL, snr=snr, seed=lab.seed)
+    changes = ({} if lab.is_full else NARROW) | changes
+    if changes.get("max_retransmissions"):
+        # The header must outlast five transmissions of the data, far below its usual SNR.
+        changes["header_elements"] = 540 if "rate" in changes else 2400
+
+    def own(settings: Any) -> Any:
+        return replace(
+            settings, **{k: v for k, v in changes.items() if k in settings.__dataclass_fields__}
+        )
+
+    return Point(own(link), own(channel), own(method))
+
+
+def _passes(count: int) -> str:
+    return f"{count} pass{'es' * (count > 1)}"
 
 
 def reproduce(lab: Lab) -> None:
-    full = lab.depth == "full"
-    level, step = lab.by_depth(1e-2, 1e-3, 1e-5), lab.by_depth(3, 1, 1)
-    tree = "sphere" if full else "near-ml"
-    if not full:
-        lab.notes.append(
-            f"This run is 3.84 MS/s wide where the paper is 20 MHz, stops at a BER of {level:.0e}, "
-            "and iterates with near-ml in place of sphere. "
-            "Only --full, which does none of this, gives verdicts on the gains."
-        )
-    for figure, modulation, snr, paper_db, own_level in (
-        ("figure-8", "qpsk", 6, 4.8, 1e-4),
-        ("figure-9", "16qam", 14, 3, 1e-5),
-    ):
-        passes = lab.by_depth((1, 3), (1, 2, 3, 5), (1, 2, 3, 5))
+    _iterations(lab)
+    _detectors(lab)
+    _harq(lab)
+    _what_limits_iteration(lab)
+    _equal_resources(lab)
+
+
+def _level(lab: Lab, papers: float) -> float:
+    return lab.by_depth(3e-2, max(papers * 10, 1e-3), papers)
+
+
+def _iterations(lab: Lab) -> None:
+    uncoded: dict[str, Any] = {"modulation": "qpsk", "detector_ber": True}
+    cases: tuple[tuple[str, str, str, float, float, tuple[int, int], dict[str, Any]], ...] = (
+        ("figure-8", "QPSK at the detector", "detector_ber", 1e-4, 4.8, (15, 9), uncoded),
+        ("figure-9", "coded 16-QAM", "ber", 1e-5, 3, (18, 16), {}),
+    )
+    for figure, what, key, level, gain_db, snrs, changes in cases:
         starts = {
-            f"{count} passes": _point(
-                lab, snr, 1500, modulation=modulation, detector=tree, passes=count
-            )
-            for count in passes
+            _passes(count): _point(lab, snrs[count > 1], passes=count, **changes)
+            for count in lab.by_depth((1, 3), (1, 2, 3, 5), (1, 3, 5))
         }
-        used = own_level if full else level
-        curves = trace(lab, f"iterations, {modulation}", starts, "ber", used, step)
-        plot(
-            lab, figure, f"Iterative detection and decoding, 4x4 {modulation}", curves, "ber", "BER"
-        )
-        claim = f"Three passes over one, {modulation}, at a BER of {own_level:.0e}"
-        claim_gap(
-            lab,
-            claim,
-            (paper_db - 0.5, paper_db + 0.5),
-            curves["1 passes"],
-            curves["3 passes"],
-            "ber",
-            used,
-            full,
-        )
-
-    starts = {
-        name: _point(lab, 16, 1500, detector=name)
-        for name in ("sphere", "zf", "mmse", "zf-sic", "mmse-sic", "near-ml")
-    }
-    curves = trace(lab, "detectors", starts, "ber", level, step)
-    plot(lab, "figure-10", "Detectors, 4x4 16-QAM", curves, "ber", "BER")
-    claim_gap(
-        lab,
-        "Sphere over ZF, at a BER of 1e-05",
-        (10, math.inf),
-        curves["zf"],
-        curves["sphere"],
-        "ber",
-        level,
-        full,
-    )
-    _harq(lab, tree, full)
+        falls = Waterfalls(lab, what, starts, key, _level(lab, level), lab.by_depth(3, 1, 1))
+        claim = f"Three passes over one, {what}, at a BER of {level:.0e}"
+        falls.claim_gap(claim, _about(gain_db), "1 pass", "3 passes")
+        title = f"Iterative detection and decoding, 4x4 {what}"
+        falls.figure(figure, title, "BER", [("1 pass", gain_db, "3 passes")])
 
 
-def _harq(lab: Lab, tree: str, full: bool) -> None:
-    settings = {
-        "antennas": "6x6",
-        "rx_selection": 4,
-        "max_retransmissions": 4,
-        "diagonal": False,
-        "detector": tree,
-        "passes": 3,
-        "feedback_delay": 2,
-    }
-    schemes = {"antenna-chase": 0, "antenna-ir": -4, "antenna-scheduling": -4}
+def _detectors(lab: Lab) -> None:
+    snrs = {"zf": 26, "mmse": 26, "zf-sic": 24, "mmse-sic": 22, "sphere": 19}
+    # The sphere detector takes as long as the other four together.
+    starts = {name: _point(lab, snr, 4000, detector=name) for name, snr in snrs.items()}
+    step_db = lab.by_depth(4, 2, 2)
+    falls = Waterfalls(lab, "detectors", starts, "ber", _level(lab, 1e-5), step_db)
+    stated = Stated("over 10 dB", 10, math.inf, 0.5)
+    falls.claim_gap("Sphere over ZF, at a BER of 1e-05", stated, "zf", "sphere")
+    falls.figure("figure-10", "Detectors, 4x4 16-QAM", "BER", [("zf", 10, "sphere")])
+
+
+def _harq(lab: Lab) -> None:
     starts = {
-        scheme: _point(lab, snr, 3000, scheme=scheme, **settings) for scheme, snr in schemes.items()
+        name: _point(lab, snr, scheme=SCHEMES[name], **HARQ)
+        for name, snr in (("Chase", 7), ("IR", -1), ("scheduling", -1))
     }
-    # Nearly every first try fails here, so a count of them cannot end a point. And the header must
-    # outlast five transmissions of the data, at an SNR far below its usual range.
-    starts = {
-        name: Point(
-            replace(p.link, header_elements=2400 if full else 540),
-            p.channel,
-            replace(p.method, errors=0),
-        )
-        for name, p in starts.items()
-    }
-    packets, bits = lab.by_depth((3e-2, 1e-2), (1e-2, 1e-3), (1e-3, 1e-5))
-    curves = trace(lab, "HARQ", starts, "residual_ber", min(bits, packets / 30), 1)
-    plot(
-        lab,
-        "figure-11",
-        "HARQ, 4 of 6x6 antennas, 16-QAM",
-        curves,
-        "residual_ber",
-        "BER after HARQ",
-    )
-    plot(
-        lab,
-        "figure-12",
-        "HARQ, 4 of 6x6 antennas, 16-QAM",
-        curves,
-        "residual_error_rate",
-        "PER after HARQ",
-    )
-    for rival, name, by_bits, by_packets in (
-        ("antenna-chase", "Chase", 3, 2),
-        ("antenna-ir", "IR", 0.5, 0.7),
+    for figure, measure, key, level, gains_db in (
+        ("figure-11", "BER", BER, 1e-5, {"Chase": 3, "IR": 0.5}),
+        ("figure-12", "PER", PER, 1e-3, {"Chase": 2, "IR": 0.7}),
     ):
-        for measure, key, paper_db, used in (
-            ("BER of 1e-05", "residual_ber", by_bits, bits),
-            ("PER of 1e-03", "residual_error_rate", by_packets, packets),
-        ):
-            claim = f"Scheduling over {name}, at a {measure}"
-            claim_gap(
+        falls = Waterfalls(lab, "HARQ", starts, key, _level(lab, level), lab.by_depth(2, 1, 1))
+        for rival, gain_db in gains_db.items():
+            claim = f"Scheduling over {rival}, at a {measure} of {level:.0e}"
+            falls.claim_gap(claim, _about(gain_db), rival, "scheduling")
+        gaps = [(rival, gain_db, "scheduling") for rival, gain_db in gains_db.items()]
+        falls.figure(figure, "HARQ, 4 of 6x6 antennas, 16-QAM", f"{measure} after HARQ", gaps)
+
+
+def _what_limits_iteration(lab: Lab) -> None:
+    receivers: dict[str, dict[str, Any]] = {
+        "Near-ML, estimated channel": {},
+        "Near-ML, perfect channel knowledge": {"csi": "perfect"},
+        "MMSE with soft cancellation, estimated channel": {"detector": "mmse-pic"},
+    }
+    level, rows = lab.by_depth(3e-2, 1e-3, 1e-3), []
+    for name, changes in list(receivers.items())[: lab.by_depth(1, None, None)]:
+        starts = {_passes(n): _point(lab, 17, 4000, passes=n, **NARROW, **changes) for n in (1, 3)}
+        falls = Waterfalls(lab, name, starts, "ber", level, lab.by_depth(3, 1, 1))
+        crossings = [falls.crossing(curve).value for curve in falls.trace().values()]
+        cells = (f"{snr_db:.1f} dB" for snr_db in crossings)
+        rows.append([name, *cells, falls.gap("1 pass", "3 passes").text(" dB", ".1f")])
+    title = f"SNR for a coded BER of {level:.0e}, 16-QAM at 3.84 MS/s"
+    lab.table("iteration", title, ("Receiver", "1 pass", "3 passes", "Gain"), rows)
+
+
+def _equal_resources(lab: Lab) -> None:
+    equal: dict[str, Any] = {"equal_repeats": True}
+    once = equal | {"max_retransmissions": 1, "antennas": "4x4", "rx_selection": 0}
+    cases: dict[str, tuple[dict[str, Any], int, int]] = {
+        "As in the paper": ({}, 7, -1),
+        "Equal symbols": (equal, 7, 1),
+        "Equal symbols, one repeat, 4x4": (once, 14, 9),
+        "The same, with 15 dB from the first antenna to the last": (
+            once | {"tx_imbalance": 15},
+            20,
+            13,
+        ),
+    }
+    level, rows = lab.by_depth(1e-1, 1e-2, 1e-2), []
+    for case, (changes, chase_db, others_db) in list(cases.items())[lab.by_depth(-1, 0, 0) :]:
+        starts = {
+            name: _point(
                 lab,
-                claim,
-                (paper_db - 0.25, paper_db + 0.25),
-                curves[rival],
-                curves["antenna-scheduling"],
-                key,
-                used,
-                full,
+                chase_db if name == "Chase" else others_db,
+                4000,
+                scheme=scheme,
+                **HARQ | NARROW | changes,
             )
+            for name, scheme in SCHEMES.items()
+        }
+        falls = Waterfalls(lab, case, starts, PER, level, lab.by_depth(3, 1, 1))
+        [curve] = falls.trace(["scheduling"]).values()
+        nearest = min(curve, key=lambda each: abs(math.log((each[PER] + 1e-9) / level)))
+        gaps = (falls.gap(rival, "scheduling").text(" dB", ".1f") for rival in ("Chase", "IR"))
+        moved = share(nearest, "moved_repeats", "retransmissions").text("%", ".0f")
+        rows.append([case, *gaps, moved])
+    headings = "Case", "Over Chase", "Over IR", "Repeats that the rule moved to another antenna"
+    lab.table("equal", f"The gain of scheduling at a PER of {level:.0e}, 3.84 MS/s", headings, rows)

@@ -1,49 +1,42 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What an experiment has to work with, and the form of what it finds."""
+"""What an experiment has to work with."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-from ..simulation.intervals import Interval
-from ..simulation.output import Series, draw, new_figure, render
 from ..simulation.results import SimulationResult
 from ..simulation.runs import Point
 from ..simulation.sweep import Sweeper
+from .findings import Claim, Findings, Table, plotted
+from .verdicts import UNDECIDED, Estimate, Stated, gain, verdict
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
+Curves = Mapping[str, Iterable[tuple[float, Estimate | float]]]
+
+PER_ELEMENT = "Bits per data element"
+_FORMS = {"%": "+.1f", " dB": ".2f"}
 
 
-class Claim(NamedTuple):
-    claim: str
-    paper: str
-    ours: str
-    agrees: bool | None
-    """None where the paper gives nothing to compare, or this depth cannot tell."""
-
-
-class Table(NamedTuple):
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
+def longer(point: Point, scale: int) -> Point:
+    """Its runs begin with the same ones, which are not made again."""
+    return replace(point, method=replace(point.method, frames=scale * point.method.frames))
 
 
 @dataclass
 class Lab:
-    depth: str
-    """quick, default or full."""
-    seed: int
+    findings: Findings
     sweeper: Sweeper
     on_stage: Callable[[str, int], None]
     """Called with a stage's name and its amount of work."""
-    claims: list[Claim] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    figures: dict[str, bytes] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.seed, self.is_full = self.findings.seed, self.findings.depth == "full"
+        self.sweeper.checkpoint.remembers = True
 
     def by_depth(self, quick: Value, default: Value, full: Value) -> Value:
-        return {"quick": quick, "default": default, "full": full}[self.depth]
+        return {"quick": quick, "default": default, "full": full}[self.findings.depth]
 
     def simulate(self, stage: str, points: Mapping[Key, Point]) -> dict[Key, SimulationResult]:
         self.on_stage(stage, sum(point.method.frames for point in points.values()))
@@ -64,48 +57,62 @@ class Lab:
             self.sweeper.on_progress(1)
         return results
 
+    def table(
+        self, name: str, title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]
+    ) -> None:
+        self.findings.tables[name] = Table(title, list(headings), list(map(list, rows)))
+
     def figure(
-        self, name: str, title: str, series: Series, x_label: str, y_label: str, log: bool = False
+        self,
+        name: str,
+        title: str,
+        curves: Curves,
+        x_label: str,
+        y_label: str,
+        log: bool = False,
+        marks: Curves | None = None,
     ) -> None:
-        figure, [axes] = new_figure()
-        draw(axes, series, x_label, y_label, log)
-        axes.set_title(title, fontsize=10)
-        self.figures[name] = render(figure)
+        """`marks` are the paper's own points."""
+        self.findings.figures[name] = {"title": title, "x": x_label, "y": y_label, "log": log} | {
+            kind: {label: [plotted(*point) for point in points] for label, points in each.items()}
+            for kind, each in (("curves", curves), ("marks", marks or {}))
+        }
 
-    def claim(self, claim: str, paper: str, ours: str, agrees: bool | None) -> None:
-        self.claims.append(Claim(claim, paper, ours, agrees if agrees is None else bool(agrees)))
-
-    def claim_gain(
-        self, claim: str, paper: Interval | None, gain: tuple[float, Interval | None]
+    def claim(
+        self,
+        claim: str,
+        stated: Stated,
+        ours: Estimate,
+        unit: str = "",
+        form: str = "",
+        calibration: bool = False,
+        note: str = "",
     ) -> None:
-        """A ratio of throughputs. It agrees if its interval meets the paper's range of percent."""
-        low, high = (100 * (end - 1) for end in gain[1] or (gain[0], gain[0]))
-        stated = f"{paper[0]:g} to {paper[1]:g}%" if paper else "-"
-        self.claim(
-            claim, stated, percent_gain(gain), paper and low <= paper[1] and paper[0] <= high
+        text = ours.text(unit, form or _FORMS.get(unit, ".4g")) + note
+        self.findings.claims.append(
+            Claim(
+                claim,
+                stated.text,
+                stated.accepted_text(unit),
+                text,
+                verdict(stated, ours),
+                calibration,
+            )
         )
 
-    def all_tables(self) -> list[Table]:
-        verdicts = {True: "yes", False: "no", None: "-"}
-        rows = [(*claim[:3], verdicts[claim.agrees]) for claim in self.claims]
-        headings = "Claim", "Paper", "Ours (95% interval)", "Agree"
-        return [Table("The paper's claims", headings, rows), *self.tables]
+    def settle(
+        self, stated: Stated, measure: Callable[[int], Estimate], most: int = 16
+    ) -> Estimate:
+        """At full depth, `measure` gets twice the frames until the claim is decided, up to `most`
+        times as many."""
+        ours = measure(scale := 1)
+        while self.is_full and scale < most and verdict(stated, ours) == UNDECIDED:
+            ours = measure(scale := 2 * scale)
+        return ours
 
-    def as_markdown(self) -> str:
-        parts = []
-        for title, headings, rows in self.all_tables():
-            lines = [headings, ["---"] * len(headings), *rows]
-            parts += [f"### {title}", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
-        return "\n\n".join([*parts, *self.notes]) + "\n"
+    def claim_gain(self, claim: str, stated: Stated, ours: Point, theirs: Point, key: str) -> None:
+        def measure(scale: int) -> Estimate:
+            results = self.simulate(claim, {0: longer(ours, scale), 1: longer(theirs, scale)})
+            return gain(results[0], results[1], key)
 
-
-def percent_gain(gain: tuple[float, Interval | None]) -> str:
-    ratio, interval = gain
-    ends = f" ({100 * (interval[0] - 1):.1f} to {100 * (interval[1] - 1):.1f})" if interval else ""
-    return f"{ratio - 1:+.1%}{ends}"
-
-
-def with_interval(result: SimulationResult, key: str, form: str = ".2f") -> str:
-    interval = result.interval(key)
-    ends = f" ({interval[0]:{form}} to {interval[1]:{form}})" if interval else ""
-    return f"{result[key]:{form}}{ends}"
+        self.claim(claim, stated, self.settle(stated, measure), "%")

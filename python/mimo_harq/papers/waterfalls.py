@@ -2,102 +2,154 @@
 """Error rates against SNR, and the gaps between them. Nothing is extrapolated."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from ..simulation.results import SimulationResult
+from ..simulation.results import RATIOS, SimulationResult
 from ..simulation.runs import Point
 from .lab import Lab
+from .verdicts import Estimate, Stated, rate
 
 Curve = list[SimulationResult]
+
 _MOST_POINTS = 25
+_ROUGH, _FINE = 0.6, 0.35
+"""A point's interval against its rate: far above the crossing, and near it."""
+_FAR = 20
+_LEAST_EVENTS = 3
 
 
-def trace(
-    lab: Lab, stage: str, starts: Mapping[str, Point], key: str, floor: float, step_db: float
-) -> dict[str, Curve]:
-    """Each curve from its starting SNR up, until `key` is below `floor`."""
-    curves: dict[str, Curve] = {name: [] for name in starts}
-    points = dict(starts)
-    while points:
-        for name, result in lab.simulate(stage, points).items():
-            curves[name].append(result)
-            point = points.pop(name)
-            if result[key] >= floor and len(curves[name]) < _MOST_POINTS:
-                points[name] = replace(
-                    point, channel=replace(point.channel, snr=point.channel.snr + step_db)
-                )
-    return curves
+def _events(result: SimulationResult, key: str) -> int:
+    """Batches with an error. Errors within one come of the same fade."""
+    return sum(map(bool, result._counts(RATIOS[key][0])))
 
 
-def _crossing(snrs: Sequence[float], rates: Sequence[float], level: float) -> float | None:
-    for index in range(1, len(snrs)):
-        above, below = rates[index - 1], rates[index]
-        if above >= level > below > 0:
-            return snrs[index - 1] + (snrs[index] - snrs[index - 1]) * math.log(
-                above / level
-            ) / math.log(above / below)
-    return None
+def _spread(result: SimulationResult, key: str) -> float:
+    """Half the width of the rate's interval, against the rate."""
+    value, interval = rate(result, key)
+    return interval[1] / value - 1 if interval and value else math.inf
 
 
-def snr_at(curve: Curve, key: str, level: float) -> tuple[float, float] | None:
-    """Where the curve crosses `level`, and the half-width of its 95% interval, in dB.
+@dataclass(frozen=True)
+class Waterfalls:
+    """Curves of `key` down to `level`. Each start has its curve's first SNR, and the most frames
+    that a point may take. Only the points next to the crossing take them all."""
 
-    Where the point below has no errors at all, it is only known to lie between the two.
-    """
-    snrs, rates = [result.channel.snr for result in curve], [result[key] for result in curve]
-    after = next((i for i in range(1, len(curve)) if rates[i - 1] >= level > rates[i]), None)
-    if after is None:
+    lab: Lab
+    stage: str
+    starts: Mapping[str, Point]
+    key: str
+    level: float
+    step_db: float = 1
+
+    def trace(self, names: Iterable[str] = (), scale: int = 1) -> dict[str, Curve]:
+        curves: dict[str, Curve] = {name: [] for name in names or self.starts}
+        points = {name: self._at(name, self.starts[name].channel.snr) for name in curves}
+        while points:
+            for name, result in self.lab.simulate(self.stage, points).items():
+                point, most = points.pop(name), scale * self.starts[name].method.frames
+                if frames := self._more_frames(result, most, scale):
+                    points[name] = replace(point, method=replace(point.method, frames=frames))
+                    continue
+                curves[name] = sorted([*curves[name], result], key=lambda each: each.channel.snr)
+                if (snr := self._next_snr(curves[name])) is not None:
+                    points[name] = self._at(name, snr)
+        return curves
+
+    def _at(self, name: str, snr: float) -> Point:
+        start = self.starts[name]
+        method = replace(start.method, frames=min(start.method.run_frames, start.method.frames))
+        return Point(start.link, replace(start.channel, snr=snr), method)
+
+    def _more_frames(self, result: SimulationResult, most: int, scale: int) -> int:
+        frames, value = result._point.method.frames, result[self.key]
+        wanted = _ROUGH if value > _FAR * self.level else _FINE / math.sqrt(scale)
+        # With no error by now, the point lies too far below to help.
+        done = _spread(result, self.key) < wanted or frames >= (most if value else most / 2)
+        return 0 if done else min(2 * frames, most)
+
+    def _next_snr(self, curve: Curve) -> float | None:
+        first, last = curve[0], curve[-1]
+        if len(curve) >= _MOST_POINTS:
+            return None
+        if first[self.key] < self.level:
+            return first.channel.snr - self.step_db
+        if last[self.key] >= self.level:
+            return last.channel.snr + self.step_db * (1 + (last[self.key] > _FAR**2 * self.level))
+        above, below = self._straddling(curve, self.key, self.level) or (last, last)
+        wide = below.channel.snr - above.channel.snr > self.step_db / 2 and self.lab.is_full
+        if wide and _events(below, self.key) < _LEAST_EVENTS:
+            return (above.channel.snr + below.channel.snr) / 2
         return None
-    step, middle = snrs[after] - snrs[after - 1], _crossing(snrs, rates, level)
-    if middle is None:
-        return snrs[after] - step / 2, step / 2
-    share = (middle - snrs[after - 1]) / step
-    errors = [
-        ((curve[i].interval(key) or (0, 2 * rates[i]))[1] / rates[i] - 1)
-        for i in (after - 1, after)
-    ]
-    return middle, math.hypot((1 - share) * errors[0], share * errors[1]) * step / math.log(
-        rates[after - 1] / rates[after]
-    )
 
+    @staticmethod
+    def _straddling(
+        curve: Curve, key: str, level: float
+    ) -> tuple[SimulationResult, SimulationResult] | None:
+        return next(
+            (pair for pair in pairwise(curve) if pair[0][key] >= level > pair[1][key]), None
+        )
 
-def claim_gap(
-    lab: Lab,
-    claim: str,
-    paper_db: tuple[float, float],
-    worse: Curve,
-    better: Curve,
-    key: str,
-    level: float,
-    same_level: bool,
-) -> None:
-    """The paper's figure is a range, to allow for its "about". Another level gives no verdict."""
-    low, high = paper_db
-    stated = f"over {low:g} dB" if math.isinf(high) else f"{(low + high) / 2:g} dB"
-    first, second = snr_at(worse, key, level), snr_at(better, key, level)
-    if not (first and second):
-        lab.claim(claim, stated, f"a curve does not cross {level:.0e}", None)
-        return
-    gap, margin = first[0] - second[0], math.hypot(first[1], second[1])
-    ours = f"{gap:.1f} dB ({gap - margin:.1f} to {gap + margin:.1f}) at {level:.0e}"
-    lab.claim(
-        claim, stated, ours, (gap - margin <= high and low <= gap + margin) if same_level else None
-    )
+    def crossing(self, curve: Curve) -> Estimate:
+        """The SNR at `level`. If the point below has no error, it is only known to lie between."""
+        key = self.key
+        if not (pair := self._straddling(curve, key, self.level)):
+            return Estimate(math.nan, None)
+        above, below = pair
+        low_db, high_db = above.channel.snr, below.channel.snr
+        if not below[key]:
+            return Estimate((low_db + high_db) / 2, (low_db, high_db))
+        fall = math.log(above[key] / below[key])
+        share = math.log(above[key] / self.level) / fall
+        snr_db = low_db + share * (high_db - low_db)
+        # Two noisy points may give too steep a slope, so one from further up limits it.
+        slope = fall / (high_db - low_db)
+        for earlier in curve[: curve.index(above)][-1:]:
+            slope = min(
+                slope, abs(math.log(earlier[key] / below[key])) / (high_db - earlier.channel.snr)
+            )
+        spread = (1 - share) * _spread(above, key) + share * _spread(below, key)
+        margin = spread / max(slope, 1e-9)
+        return Estimate(snr_db, (snr_db - margin, snr_db + margin) if margin < math.inf else None)
 
+    def gap(self, worse: str, better: str, scale: int = 1) -> Estimate:
+        first, second = map(self.crossing, self.trace((worse, better), scale).values())
+        gap = first.value - second.value
+        if not (first.interval and second.interval):
+            return Estimate(gap, None)
+        margin = math.hypot(first.interval[1] - first.value, second.interval[1] - second.value)
+        return Estimate(gap, (gap - margin, gap + margin))
 
-def plot(
-    lab: Lab,
-    name: str,
-    title: str,
-    curves: Mapping[str, Curve],
-    key: str,
-    y_label: str,
-    shift_db: float = 0,
-    log: bool = True,
-) -> None:
-    series = {
-        label: ([r.channel.snr + shift_db for r in curve], [r[key] for r in curve])
-        for label, curve in curves.items()
-    }
-    lab.figure(name, title, series, "SNR (dB)", y_label, log)
+    def claim_gap(self, claim: str, stated: Stated, worse: str, better: str, most: int = 4) -> None:
+        """Only full depth reaches the paper's level. Any other gives its figure and no verdict."""
+        ours = self.lab.settle(stated, lambda scale: self.gap(worse, better, scale), most)
+        if self.lab.is_full:
+            self.lab.claim(claim, stated, ours, " dB")
+        else:
+            self.lab.claim(
+                claim, stated, Estimate(ours.value, None), " dB", note=f" at {self.level:.0e}"
+            )
+
+    def figure(
+        self,
+        name: str,
+        title: str,
+        y_label: str,
+        gaps: Iterable[tuple[str, float, str]] = (),
+        shift_db: float = 0,
+    ) -> None:
+        """Each of `gaps` is a curve, the paper's gain over it, and what has that gain."""
+        curves = self.trace()
+        shown = {
+            label: [(each.channel.snr + shift_db, rate(each, self.key)) for each in curve]
+            for label, curve in curves.items()
+        }
+        marks = {
+            f"paper: {better}, {gain_db:g} dB from {worse}": [
+                (self.crossing(curves[worse]).value - gain_db + shift_db, self.level)
+            ]
+            for worse, gain_db, better in gaps
+            if self.lab.is_full
+        }
+        self.lab.figure(name, title, shown, "SNR (dB)", y_label, True, marks)

@@ -9,6 +9,8 @@ from ..adaptation.link_adaptation import UNREPORTED_SINR_DB, Choice, LinkAdaptat
 from ..adaptation.mcs import mcs_table
 from ..config.adaptation import ModulationOptions, SelectionOptions
 from ..config.link import LinkSettings
+from ..config.parsing import boolean
+from ..config.settings import scheme_setting
 from ..mac.processes import HarqProcesses
 from ..records import Allocation, Grant, Report, Request, TransportBlock
 from .base import Scheme
@@ -45,7 +47,9 @@ class AntennaScheduling(Scheme):
 
     @dataclass(frozen=True, kw_only=True)
     class Options(InterleaverOptions, ModulationOptions, SelectionOptions):
-        pass
+        equal_repeats: bool = scheme_setting(
+            False, boolean, "Every transmission fills the frame, so IR has no more than Chase."
+        )
 
     options: Options
 
@@ -76,6 +80,8 @@ class AntennaScheduling(Scheme):
                 self._adaptation.observe([block.state.choice], report.acks[block.process])
 
     def _elements(self, code_rate: float) -> int:
+        if self.options.equal_repeats:
+            return self._frame_elements
         return round(self._frame_elements * IR_RATES[-1] / code_rate)
 
     def _start(self) -> Grant:

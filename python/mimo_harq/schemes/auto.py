@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scheme to run: bold first tries, small top-ups, and a receiver that goes back."""
+"""The scheme to run: an aggressive initial MCS, variable-size IR, and SIC across stored frames."""
 
 import math
 import weakref
@@ -28,14 +28,14 @@ from .shared_options import ChannelReportOptions
 _ROUNDS_IN_STORE = 4
 """Processes for each layer, in round trips."""
 _LONGEST_WAIT_ROUNDS = 3
-_LEAST_TOP_UPS = [0.04 * 2 ** min(repeats, 5) for repeats in range(128)]
+_LEAST_REPEATS = [0.04 * 2 ** min(repeats, 5) for repeats in range(128)]
 """Of the payload. It doubles with each repeat, in case the reports mislead."""
 _UNKNOWN_LACK = 0.15
 _LEAST_NEW_SHARE = 0.1
 _STEP_DB = 0.2
 _MARGIN_STEP = 0.01
 _PROMPT_FRAMES = 10
-_TOP_UP_FAILURES = 0.3
+_REPEAT_FAILURES = 0.3
 _AGE = attrgetter("state.serial")
 
 
@@ -67,22 +67,26 @@ def _needed(rung: Rung, symbols: int) -> float:
 
 
 class Auto(Scheme):
-    """Top-ups come first in a frame, oldest first, so no block ever waits for a younger one."""
+    """Retransmissions come first in a frame, oldest first, so no block ever waits for a younger one."""
 
     @dataclass(frozen=True, kw_only=True)
     class Options(ChannelReportOptions, RateOptions, SelectionOptions):
         shortfall: float = scheme_setting(
             0.5,
             Number(0.01, 0.9),
-            "The share of first tries meant to need a top-up; less cuts delay.",
+            "The share of first transmissions that are meant to fail; less cuts delay.",
         )
         precoding: bool = scheme_setting(
             True, boolean, "Precode while channel reports are fresh enough to gain."
         )
         without: str = scheme_setting(
             "nothing",
-            OneOf(("nothing", "top-ups", "waiting", "prediction"), "idea"),
-            "Leave out top-ups, waiting or prediction, to see what it is worth.",
+            OneOf(
+                ("nothing", "variable-ir", "deferred-nack", "prediction"),
+                "feature",
+                (("top-ups", "variable-ir"), ("waiting", "deferred-nack")),
+            ),
+            "An ablation: leave out variable-ir, deferred-nack or prediction.",
         )
 
     options: Options
@@ -91,8 +95,12 @@ class Auto(Scheme):
         super().__init__(config, harq)
         layers = config.layer_count
         self._entity = harq.new_entity(layers * _ROUNDS_IN_STORE, at_most=True)
-        self._ladder = Ladder(mcs_table(config), config.data_elements(layers), 0.5)
-        self._needed = [_needed(rung, config.data_elements(layers)) for rung in self._ladder.rungs]
+        elements = config.data_elements(layers)
+        self._ladders = [Ladder(mcs_table(config, version), elements, 0.5) for version in (1, 2)]
+        self._ladder = self._ladders[0]
+        self._needed = {
+            rung.mcs: _needed(rung, elements) for each in self._ladders for rung in each.rungs
+        }
         self._header = HeaderBudget(config)
         self._predictor, self._selector = SinrPredictor(layers), AntennaSelector(config)
         self._layers = layers
@@ -104,18 +112,21 @@ class Auto(Scheme):
         """Of the outer loop, by whether the frame is precoded."""
         self._margin = 1.0
         self._serials = count()
-        # Without room for top-ups, a first try has to do.
-        self._bold = config.max_retransmissions > 1 and not self.options.target_error
-        self._aim = self.options.shortfall if self._bold else self.options.error_aim
+        # With no room for retransmissions, the first transmission has to do.
+        self._aggressive = config.max_retransmissions > 1 and not self.options.target_error
+        self._aim = self.options.shortfall if self._aggressive else self.options.error_aim
         self._round_trip = config.feedback_delay
-        self._patience_rounds = 0 if self.options.without == "waiting" else _LONGEST_WAIT_ROUNDS
+        self._patience_rounds = (
+            0 if self.options.without == "deferred-nack" else _LONGEST_WAIT_ROUNDS
+        )
         self._latest_db: Sequence[float] = self._predictor.sinr_db
 
     def plan(self) -> Grant:
         grant, sinrs_db, header_db = self._frame()
-        elements = self.config.data_elements(grant.layers)
-        self._header.open(grant, header_db)
-        first_layer, first = self._add_top_ups(grant, sinrs_db, elements)
+        lacking = self._lacking()
+        elements = self._fit_header(grant, self._header.open(grant, header_db, len(lacking)))
+        self._ladder = self._ladders[grant.shape > 0]
+        first_layer, first = self._add_repeats(grant, lacking, sinrs_db, elements)
         offset_db = self._offsets_db[grant.precoder is not None]
         for layer in range(first_layer, grant.layers):
             self._add_new(grant, layer, first, elements - first, sinrs_db[layer] + offset_db)
@@ -143,12 +154,16 @@ class Auto(Scheme):
             expected_db[-1] + 10 * math.log10(grant.layers) - predictor.error_db,
         )
 
-    def _add_top_ups(
-        self, grant: Grant, sinrs_db: Sequence[float], elements: int
+    def _add_repeats(
+        self,
+        grant: Grant,
+        lacking: list[tuple[TransportBlock, float]],
+        sinrs_db: Sequence[float],
+        elements: int,
     ) -> tuple[int, int]:
         """Returns the layer and the element at which new data can start."""
         layer = first = 0
-        for block, lack in self._lacking():
+        for block, lack in lacking:
             if layer == grant.layers:
                 break
             sinr_db = sinrs_db[layer]
@@ -158,7 +173,9 @@ class Auto(Scheme):
             carried = _core.mutual_information(bits_per_symbol, 10 ** (sinr_db / 10))
             size = math.ceil(lack * 8 * len(block.payload) / carried)
             rest = elements - first
-            fills = size > rest - _LEAST_NEW_SHARE * elements or self.options.without == "top-ups"
+            fills = (
+                size > rest - _LEAST_NEW_SHARE * elements or self.options.without == "variable-ir"
+            )
             if fills or not self._header.add_part():
                 # One that takes a new block's place needs little of the header.
                 overdue = self.harq.frame - block.last_frame > 2 * self._round_trip
@@ -175,15 +192,19 @@ class Auto(Scheme):
         """The failed blocks, oldest first, but for those that only wait for the blocks ahead."""
         lacking = []
         patient_since = self.harq.frame - self._patience_rounds * self._round_trip
+        just_answered = self.harq.frame - self._round_trip
         for block in sorted(self._entity.failed, key=_AGE):
             own: _Open = block.state
+            # Interference with the round trip's period would otherwise meet every repeat.
+            if block.transmissions % 3 == 0 and block.last_frame == just_answered:
+                continue
             if (held := own.held) is None:
                 lack = _UNKNOWN_LACK
             elif held >= own.needed and block.last_frame > patient_since and own.is_blocked():
                 continue
             else:
                 lack = own.needed * self._margin - held
-            least = _LEAST_TOP_UPS[block.transmissions - 1]
+            least = _LEAST_REPEATS[block.transmissions - 1]
             lacking.append((block, lack if lack > least else least))
         return lacking
 
@@ -200,7 +221,7 @@ class Auto(Scheme):
             index, payload_bytes = index - 1, fewer
         if block := self._entity.new_block(payload_bytes):
             steerable = index == affordable < len(rungs) - 1, index > 0
-            block.state = _Open(next(self._serials), self._needed[index], steerable)
+            block.state = _Open(next(self._serials), self._needed[rungs[index].mcs], steerable)
             bits_per_symbol = rungs[index].mcs.bits_per_symbol
             self._add(grant, Allocation(block, bits_per_symbol, (layer,), 0, first, size))
 
@@ -226,6 +247,8 @@ class Auto(Scheme):
             self._latest_db = report.post_sinr_db
         self._selector.observe(report)
         if self._precoding:
+            if report.channel is not None and (shaper := self.harq._shaper):
+                self._closed_loop.element_share = shaper.precoded_share(self._layers)
             self._closed_loop.observe(report, age)
         for allocation in grant.allocations:
             self._learn(allocation.block, report, precoded)
@@ -245,8 +268,11 @@ class Auto(Scheme):
         pace = min(_PROMPT_FRAMES / self._round_trip, 1) ** 2
         if block.transmissions == 2:
             self._margin = clamp(
-                self._margin + pace * _MARGIN_STEP * (short - _TOP_UP_FAILURES), 0.95, 1.4
+                self._margin + pace * _MARGIN_STEP * (short - _REPEAT_FAILURES), 0.95, 1.4
             )
-        elif block.transmissions == 1 and own.steerable[missed := short if self._bold else failed]:
+        elif (
+            block.transmissions == 1
+            and own.steerable[missed := short if self._aggressive else failed]
+        ):
             offset_db = self._offsets_db[precoded] + pace * _STEP_DB * (self._aim - missed)
             self._offsets_db[precoded] = clamp(offset_db, -15, 6)

@@ -3,9 +3,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..config.link import LinkSettings
+from ..mac.header_budget import HeaderLengths
 from ..mac.processes import HarqProcesses
 from ..records import Grant, Report
 from .options import options_of
@@ -38,6 +40,25 @@ class Scheme(ABC):
     def holds_channel(self) -> bool:
         """Whether this user must have the next frame too, to go on with a transmission."""
         return False
+
+    def fit_frame(self, grant: Grant, blocks: int, repeats: int = 0) -> int:
+        """Gives a grant the shortest header and the fewest pilots that the channel allows, and
+        returns the data elements that each layer then has.
+
+        Call it once the grant has its antennas and requests. It is to carry so many `blocks`, of
+        which `repeats` have a `buffer_start`. Without the call, the frame is of version 1.
+        """
+        lengths = self._header_lengths
+        return self._fit_header(grant, lengths.of(grant, blocks) + repeats * lengths.repeat)
+
+    def _fit_header(self, grant: Grant, bits: int) -> int:
+        if shaper := self.harq._shaper:
+            grant.shape = shaper.shape(grant, bits, self.harq.frame)
+        return self.config.data_elements(grant.layers, grant.shape)
+
+    @cached_property
+    def _header_lengths(self) -> HeaderLengths:
+        return HeaderLengths(self.config)
 
     @abstractmethod
     def plan(self) -> Grant:

@@ -4,6 +4,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .. import _core
 from ..adaptation.antenna_selection import AntennaSelector
 from ..adaptation.link_adaptation import (
     UNREPORTED_SINR_DB,
@@ -43,6 +44,9 @@ class _Layered(Scheme):
         joint_coding: bool = scheme_setting(
             False, boolean, "One code word across the antennas of an entity."
         )
+        rescramble: bool = scheme_setting(
+            False, boolean, "Scramble each repeat anew. A receiver of release 1 cannot follow."
+        )
 
     options: Options
 
@@ -56,12 +60,13 @@ class _Layered(Scheme):
             group = layers[first : first + size]
             streams = [group] if self.options.joint_coding else [(layer,) for layer in group]
             self._groups.append((harq.new_entity(len(streams)), streams))
-        self._elements = config.data_elements(len(layers))
+        self._elements = self._shape = 0
         self._sinr_db: Sequence[float] = [UNREPORTED_SINR_DB] * len(layers)
         self._order: Layers = ()
         self._requests = (
             Request.BEST_ORDER if self.options.order == "best-first" else Request.NOTHING
         )
+        self._requests |= Request(_core.SCRAMBLE_BY_FRAME * self.options.rescramble)
         # One outer loop serves all streams. Under SIC a stream also fails when an earlier one
         # does, and a loop of its own would back it off for errors that are not its own.
         self._adaptation = LinkAdaptation(config)
@@ -72,10 +77,20 @@ class _Layered(Scheme):
         return self.config.layer_count
 
     def plan(self) -> Grant:
+        grant = Grant(
+            len(self._sinr_db),
+            [],
+            self._selector.antennas,
+            reception=Reception.ALONE if self.options.combining == "none" else self.reception,
+            requests=self._requests,
+            diagonal=self.options.diagonal,
+        )
+        failed = [entity.bundled_retransmissions() for entity, _ in self._groups]
+        self._elements = self.fit_frame(grant, grant.layers, sum(map(len, failed)))
+        self._shape = grant.shape
         bundles = [
-            list(map(self._repeat, entity.bundled_retransmissions()))
-            or self._start(entity, streams)
-            for entity, streams in self._groups
+            list(map(self._repeat, blocks)) or self._start(entity, streams)
+            for blocks, (entity, streams) in zip(failed, self._groups, strict=True)
         ]
         if self._order:
             for bundle in bundles:
@@ -84,15 +99,8 @@ class _Layered(Scheme):
         for bundle in bundles:
             for allocation in bundle[1:]:
                 allocation.bundled = True
-        allocations = [allocation for bundle in bundles for allocation in bundle]
-        return Grant(
-            len(self._sinr_db),
-            allocations,
-            self._selector.antennas,
-            reception=Reception.ALONE if self.options.combining == "none" else self.reception,
-            requests=self._requests,
-            diagonal=self.options.diagonal,
-        )
+        grant.allocations = [allocation for bundle in bundles for allocation in bundle]
+        return grant
 
     def observe(self, grant: Grant, report: Report) -> None:
         if grant.layers == len(self._sinr_db):
@@ -123,7 +131,9 @@ class _Layered(Scheme):
         layers = block.first.layers
         if self.options.combining != "ir":
             return Allocation(block, block.first.bits_per_symbol, layers)
-        choice = self._adaptation.choose(self._stream_sinr_db(layers), self._elements * len(layers))
+        choice = self._adaptation.choose(
+            self._stream_sinr_db(layers), self._elements * len(layers), shape=self._shape
+        )
         return Allocation(block, choice.bits_per_symbol, layers, block.fresh_start)
 
     def _start(self, entity: HarqEntity, streams: list[Layers]) -> list[Allocation]:
@@ -133,7 +143,9 @@ class _Layered(Scheme):
             if is_dead(sinr_db, self._sinr_db):
                 continue
             symbols = self._elements * len(layers)
-            choice = self._adaptation.choose(sinr_db, symbols, self.harq.backlog_bytes())
+            choice = self._adaptation.choose(
+                sinr_db, symbols, self.harq.backlog_bytes(), self._shape
+            )
             if block := entity.new_block(choice.payload_bytes):
                 block.state = choice
                 allocations.append(Allocation(block, choice.bits_per_symbol, layers))

@@ -26,6 +26,8 @@ class Checkpoint:
     """A line of JSON for each run. With no path, it keeps nothing."""
 
     def __init__(self, path: Path | None) -> None:
+        self.remembers = False
+        """Whether runs of this process are kept in memory too, for a later sweep to build on."""
         self._path = path
         self._tallies: dict[str, Tally] = {}
         # Read once, as the workers' schemes are.
@@ -51,6 +53,8 @@ class Checkpoint:
         return self._tallies.get(self._key(run)) if self._tallies else None
 
     def put(self, run: Point, tally: Tally) -> None:
+        if self.remembers:
+            self._tallies[self._key(run)] = tally
         if self._path:
             # The line break comes first, which also ends a line that a crash cut short.
             self._append("\n" + json.dumps({"run": self._key(run), **vars(tally)}))

@@ -33,7 +33,9 @@ class LinkLoop:
         *,
         time_domain: bool = True,
         perfect: bool = False,
+        posterior: bool = False,
     ) -> None:
+        self._posterior = posterior
         self.transmitter = LinkTransmitter(link, sources, seeded_epoch(channel.seed), frame_limit)
         self.receivers = [LinkReceiver(link, user) for user in range(link.users)]
         self._encoder = _core.FrameEncoder(link._frame_format())
@@ -62,7 +64,7 @@ class LinkLoop:
         arrivals = []
         for user, (air, detector, faults) in enumerate(self._paths):
             for frame in air.carry(encoded):
-                detection = detector.detect(frame)
+                detection = detector.detect(frame, self._posterior)
                 pdus, feedback = self.receivers[user].process(detection)
                 self.transmitter.receive(faults.apply(feedback))
                 arrivals.append(Arrival(user, detection, pdus))

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .. import _core
 from ..link_config import LinkConfig
 from ..records import Allocation, Grant, TransportBlock
 from .air_loop import AirLoop
@@ -21,7 +22,7 @@ class Tally:
 
 
 class _Sent(NamedTuple):
-    frame: int
+    grant: Grant
     slot: int
     allocations: list[tuple[Allocation, int]]
     """Each with the number of its transmission."""
@@ -39,8 +40,15 @@ class Meter:
     """Frames before `warm_up`, and from `warm_up + frames` on, are left out."""
 
     def __init__(
-        self, link: LinkConfig, loop: LinkLoop | AirLoop, warm_up: int, frames: int, batches: int
+        self,
+        link: LinkConfig,
+        loop: LinkLoop | AirLoop,
+        warm_up: int,
+        frames: int,
+        batches: int,
+        detector_ber: bool = False,
     ) -> None:
+        self._detector_ber = detector_ber
         self.tally = Tally([Counter() for _ in range(batches)])
         self.first_errors = 0
         self._unmeasured = Tally([Counter()])
@@ -51,6 +59,7 @@ class Meter:
         self._dropped = self._slots = 0
         self._arrived = [0] * link.users
         self._sent: list[deque[_Sent]] = [deque() for _ in range(link.users)]
+        self._antennas: dict[tuple[int, int], int] = {}
         self._fates: dict[tuple[int, int], _Fate] = {}
         self._undelivered: list[deque[tuple[int, int]]] = [deque() for _ in range(link.users)]
 
@@ -64,16 +73,15 @@ class Meter:
     def sent(self, grant: Grant) -> None:
         slot = self._loop.slot if isinstance(self._loop, AirLoop) else grant.frame
         self._count_dropped(slot - self._link.feedback_delay)
-        self._count_air_time(slot + 1, grant.layers)
+        self._count_air_time(slot + 1, self._link.data_elements(grant.layers, grant.shape))
         counts, _ = self._counters(slot)
         for user, sent in enumerate(self._sent):
             own = [each for each in grant.allocations if each.block.user == user]
-            sent.append(
-                _Sent(grant.frame, slot, [(each, each.block.transmissions) for each in own])
-            )
+            sent.append(_Sent(grant, slot, [(each, each.block.transmissions) for each in own]))
             counts["retransmissions"] += sum(
                 each.block.transmissions > 1 and not each.continued for each in own
             )
+            counts["moved_repeats"] += sum(self._has_moved(grant, each) for each in own)
             offset = self._loop.transmitter.users[user].delivery.sent_offset
             undelivered = self._undelivered[user]
             if own and not (undelivered and undelivered[-1][0] == offset):
@@ -82,12 +90,20 @@ class Meter:
             if len(sent) > 2 * self._link.feedback_delay + 256:
                 self._judge(user, sent.popleft(), None)
 
+    def _has_moved(self, grant: Grant, allocation: Allocation) -> bool:
+        """Whether it repeats a block on another antenna than the last time."""
+        block, layer = allocation.block, allocation.layers[0]
+        antenna = grant.antennas[layer] if grant.antennas else layer
+        last = self._antennas.get(key := (block.user, block.process))
+        self._antennas[key] = antenna
+        return block.transmissions > 1 and antenna != last
+
     def arrived(self, arrival: Arrival) -> None:
         user, detection, _ = arrival
         sent = self._sent[user]
         if not detection.heard:
             return
-        while (detection.frame - sent[0].frame) % (1 << 16):
+        while (detection.frame - sent[0].grant.frame) % (1 << 16):
             self._judge(user, sent.popleft(), None)
         frame = sent[0].slot
         self._judge(user, sent.popleft(), arrival)
@@ -101,12 +117,12 @@ class Meter:
         while undelivered and undelivered[0][0] <= passed and undelivered[0][1] <= frame:
             histograms["delay_frames"][frame + 1 - undelivered.popleft()[1]] += 1
 
-    def _count_air_time(self, end: int, layers: int) -> None:
+    def _count_air_time(self, end: int, elements: int) -> None:
         """Slots that carried reports, or nothing, count too."""
         for slot in range(self._slots, end):
             counts, _ = self._counters(slot)
             counts["frames"] += 1
-            counts["data_elements"] += self._link.data_elements(layers)
+            counts["data_elements"] += elements
         self._slots = max(self._slots, end)
 
     def _count_dropped(self, answered_frame: int) -> None:
@@ -117,7 +133,9 @@ class Meter:
     def close(self) -> None:
         for arrival in self._loop.take_arrivals():
             self.arrived(arrival)
-        self._count_air_time(self._warm_up + self._frames, self._link.layer_count)
+        self._count_air_time(
+            self._warm_up + self._frames, self._link.data_elements(self._link.layer_count)
+        )
         self._count_dropped(self._warm_up + self._frames - 1)
         for user, sent in enumerate(self._sent):
             while sent:
@@ -130,6 +148,11 @@ class Meter:
         outcomes, guesses = (
             (arrival.detection.outcomes, arrival.detection.guesses) if arrival else ([], [])
         )
+        if arrival and self._detector_ber:
+            errors, bits = _core.detector_errors(
+                self._link._resources, sent.grant, user, arrival.detection
+            )
+            counts.update(detector_bit_errors=errors, detector_bits=bits)
         failures = 0
         for index, (allocation, transmission) in enumerate(sent.allocations):
             block = allocation.block
@@ -158,6 +181,7 @@ class Meter:
             histograms["transmissions"][fate.transmissions] += 1
         if sent.allocations:
             counts.update(data_frames=1, failed_frames=int(failures > 0))
+            counts["frames_with_one_or_two_failures"] += 0 < failures <= 2
             histograms["failed_streams"][failures] += 1
 
     def _fate_of(self, block: TransportBlock, counts: Counter[str]) -> _Fate:

@@ -10,16 +10,18 @@ from .output import MARKERS, new_figure
 from .results import ERROR_RATES
 from .tables import Results, Row, rows_of
 
-_USUAL_MEASURES = "spectral_efficiency", "first_error_rate"
+_USUAL_MEASURES = "net_efficiency", "first_error_rate"
 _IDENTITY = "scheme", "detector", "antennas", "channel", "csi", "snr_db"
 _ALIASES = {"snr": "snr_db", "bler": "first_error_rate", "goodput": "goodput_bps"}
 _AXES = {
     "snr_db": ("SNR (dB)", 1),
     "goodput_bps": ("Goodput (Mb/s)", 1e-6),
-    "spectral_efficiency": ("Spectral efficiency (b/s/Hz)", 1),
-    "block_efficiency": ("Block efficiency (b/s/Hz)", 1),
+    "spectral_efficiency": ("Bits per data element", 1),
+    "net_efficiency": ("Net spectral efficiency (b/s/Hz)", 1),
+    "block_efficiency": ("Block bits per data element", 1),
     "first_error_rate": ("First-try block error rate", 1),
     "ber": ("Bit error rate", 1),
+    "detector_ber": ("Bit error rate at the detector", 1),
     "mean_delay_s": ("Mean delay (ms)", 1e3),
     "p99_delay_s": ("99th percentile of delay (ms)", 1e3),
     "doppler": ("Doppler (Hz)", 1),
@@ -85,9 +87,9 @@ def plot_rows(rows: list[Row], x: str | None, y: str | Sequence[str] | None) -> 
         if "snr_db" in numeric
         else (numeric or varied or ["snr_db"])[-1]
     )
-    wanted = (
-        y.split(",") if isinstance(y, str) else y or (["snr_db"] if searched else _USUAL_MEASURES)
-    )
+    # Results of release 1 have no net efficiency.
+    usual = [key if key in known else "spectral_efficiency" for key in _USUAL_MEASURES]
+    wanted = y.split(",") if isinstance(y, str) else y or (["snr_db"] if searched else usual)
     curves: dict[str, list[Row]] = {}
     for row in rows:
         curves.setdefault(
@@ -139,7 +141,7 @@ def _draw(axes: Any, curves: dict[str, list[Row]], x: str, y: str) -> None:
             places, [y_unit * row[y] for row in rows], bars, label=name, elinewidth=0.8, **style
         )
         capacities.add((tuple(places), tuple(row.get("capacity") for row in rows)))
-    if y == "spectral_efficiency" and numeric and len(capacities) == 1:
+    if y in ("spectral_efficiency", "net_efficiency") and numeric and len(capacities) == 1:
         axes.plot(*capacities.pop(), "k--", label="capacity")
     if log:
         axes.set_yscale("log")

@@ -20,6 +20,8 @@ RATIOS = {
     "ber": ("first_bit_errors", "first_bits"),
     "residual_ber": ("residual_bit_errors", "ended_bits"),
     "frame_error_rate": ("failed_frames", "data_frames"),
+    "net_efficiency": ("payload_bits", "frames"),
+    "detector_ber": ("detector_bit_errors", "detector_bits"),
 }
 ERROR_RATES = (
     "first_error_rate",
@@ -27,6 +29,7 @@ ERROR_RATES = (
     "ber",
     "residual_ber",
     "frame_error_rate",
+    "detector_ber",
 )
 
 
@@ -77,6 +80,7 @@ class SimulationResult:
     def as_json(self) -> dict[str, Any]:
         link, totals = self.link, self._totals
         air_time_s = totals["frames"] * link.frame_duration_s
+        keys = [key for key in RATIOS if key != "detector_ber" or self._point.method.detector_ber]
         delays = self._histograms["delay_frames"]
         mean_delay = sum(d * n for d, n in delays.items()) / delays.total() if delays else None
         return {
@@ -93,7 +97,7 @@ class SimulationResult:
             "sweep": dict(self._point.swept),
             "target": self._target,
             "frames": totals["frames"],
-            **{key: self._ratio(key) for key in RATIOS},
+            **{key: self._ratio(key) for key in keys},
             "capacity": self._capacity,
             **{key: totals[key] for key in ("retransmissions", "dropped", "missed_frames")},
             "mean_delay_s": mean_delay and mean_delay * link.frame_duration_s,
@@ -104,13 +108,15 @@ class SimulationResult:
                 self._histograms["user_bits"][user] / (air_time_s or 1)
                 for user in range(link.users)
             ],
-            "intervals": {key: self.interval(key) for key in RATIOS},
+            "intervals": {key: self.interval(key) for key in keys},
         }
 
     def _counts(self, name: str) -> list[int]:
         return [batch[name] for batch in self._batches]
 
     def _unit(self, key: str) -> float:
+        if key == "net_efficiency":
+            return 1 / (self.link.frame_duration_s * self.link._occupied_bandwidth_hz)
         return 1 / self.link.frame_duration_s if key == "goodput_bps" else 1
 
     def _ratio(self, key: str) -> float:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..channels.measured import fit_capture
 from ..config.channel import ChannelConfig
-from ..config.parsing import Integer, OneOf
+from ..config.parsing import Integer, OneOf, boolean
 from ..config.settings import parse_fields, setting
 from ..delivery.sources import IteratorSource, generated_pdus
 from ..link_config import LinkConfig
@@ -51,6 +51,9 @@ class Method:
     )
     run_frames: int = setting(
         2000, Integer(1, 10**6), "Frames in each of a point's independent runs."
+    )
+    detector_ber: bool = setting(
+        False, boolean, "Count the detector's own wrong bits too, in its last pass."
     )
     warm_up: int = setting(0, Integer(0, 10**6), "Frames before each run that are not measured.")
 
@@ -109,6 +112,8 @@ class Point:
         if self.method.feedback == "air":
             if self.method.csi == "perfect" or not self.time_domain:
                 raise ValueError("feedback over the air needs estimated csi, and the time domain")
+            if self.method.detector_ber:
+                raise ValueError("detector_ber cannot be counted with feedback over the air")
             return AirLoop(
                 self.link, self.channel, sources, self.method.warm_up + self.method.frames
             )
@@ -119,6 +124,7 @@ class Point:
             self.method.warm_up + self.method.frames,
             time_domain=self.time_domain,
             perfect=self.method.csi == "perfect",
+            posterior=self.method.detector_ber,
         )
 
     def batch_frames(self) -> float:
@@ -141,7 +147,7 @@ def measure_run(run: Point, loggers: Sequence[Callable[[Any], None]] = ()) -> Ta
         for end in (loop.transmitter, *loop.receivers):
             logger(end)
     batches = min(max(int(method.frames / run.batch_frames()), 1), 20)
-    meter = Meter(run.link, loop, method.warm_up, method.frames, batches)
+    meter = Meter(run.link, loop, method.warm_up, method.frames, batches, method.detector_ber)
     while grant := loop.next_grant():
         meter.sent(grant)
         for arrival in loop.send(grant):

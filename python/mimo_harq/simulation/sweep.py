@@ -69,6 +69,7 @@ def _capacity(point: Point) -> float:
         k_factor=channel.k_factor,
         tx_correlation=channel.tx_correlation,
         rx_correlation=channel.rx_correlation,
+        tx_imbalance=channel.tx_imbalance,
     )
     return ergodic_capacity(_mode_gains(shape, fading), channel.snr)
 

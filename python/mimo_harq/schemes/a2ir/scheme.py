@@ -32,6 +32,8 @@ class _CodeBlock:
     rate: Rate
     channel: int
     """Without asynchrony, its sub-blocks start only in slots of this number, modulo 4."""
+    elements: int
+    """Those that the slot of its first transmission offered."""
     unsent_bits: int = 0
     """Of the sub-block that is on the air."""
     started: bool = False
@@ -55,6 +57,9 @@ class NChannelSaw(Scheme):
         )
         slot_variation: float = scheme_setting(
             0.0, Number(0, 0.9), "The share of power and of elements that other traffic may take."
+        )
+        abort: bool = scheme_setting(
+            False, boolean, "Give a block up if a repeat at its MCS has fewer elements in its slot."
         )
         cells: int = scheme_setting(
             1,
@@ -101,7 +106,7 @@ class NChannelSaw(Scheme):
     def plan(self) -> Grant:
         elements, power_db = self._resources()
         if not self.holds_channel():
-            self._on_air = self._next_sub_block(power_db)
+            self._on_air = self._next_sub_block(elements, power_db)
         first = self._cell * self._site_antennas
         grant = Grant(
             self._layers, antennas=tuple(range(first, first + self._layers)), cell=self._cell
@@ -165,7 +170,10 @@ class NChannelSaw(Scheme):
         taken = any(block.state.channel == self._channel() for block in self._entity.held)
         return self._entity.free_processes > 0 and (self._asynchronous or not taken)
 
-    def _next_sub_block(self, power_db: float) -> TransportBlock | None:
+    def _next_sub_block(self, elements: int, power_db: float) -> TransportBlock | None:
+        aborts = self.options.abort and not self._adaptive
+        while aborts and (block := self._due()) and elements < block.state.elements:
+            self._entity.give_up(block)
         if block := self._due():
             if self._adaptive:
                 block.state.rate = self._rate(power_db, _bits(block))
@@ -176,7 +184,7 @@ class NChannelSaw(Scheme):
             size = next((size for size in sizes if size >= backlog_bits), sizes[-1])
             if not (block := self._entity.new_block(size // 8 - _CRC_BYTES, Code.TURBO_FIFTH)):
                 return None
-            block.state = _CodeBlock(rate, self._channel())
+            block.state = _CodeBlock(rate, self._channel(), elements)
         else:
             return None
         block.next_start = block.next_start if self.options.combining == "ir" else 0

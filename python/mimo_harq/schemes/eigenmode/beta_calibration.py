@@ -20,18 +20,26 @@ def draw_gains(random: np.random.Generator, count: int, correlation: float = 0.3
     return np.asarray(np.linalg.svd(h, compute_uv=False) ** 2)
 
 
-def calibrate_pair(rates: ModeRates, a: int, b: int, channels: int, seed: int) -> float:
+def calibrate_pair(
+    rates: ModeRates,
+    a: int,
+    b: int,
+    channels: int,
+    seed: int,
+    least_stored: float = 0.5,
+    level: float = 1.2,
+) -> float:
     """The ratio of the two packets' SNRs that gives the least r PER on average.
 
-    Each packet has failed once just below its threshold. The repeats' channel is one that can just
-    about rescue both, which is where beta matters.
+    Each packet has failed once, with from `least_stored` to 1 times its threshold. The repeats'
+    channel is within 3 dB of one that brings both to `level` times that, where beta matters.
     """
     random = np.random.default_rng(seed)
     thresholds = rates.thresholds[[a, b]]
-    stored = thresholds * random.uniform(0.5, 1, (channels, 2))
+    stored = thresholds * random.uniform(least_stored, 1, (channels, 2))
     gains = draw_gains(random, channels)[:, :: 1 if thresholds[0] >= thresholds[1] else -1]
     gains *= (
-        ((1.2 * thresholds - stored) / gains).sum(axis=1) * 2 ** random.uniform(-1, 1, channels)
+        ((level * thresholds - stored) / gains).sum(axis=1) * 2 ** random.uniform(-1, 1, channels)
     )[:, None]
     betas = thresholds[0] / thresholds[1] * 2 ** np.linspace(-1.5, 1.5, 121)[:, None]
     share = (betas * (stored[:, 1] + gains[:, 1]) - stored[:, 0]) / (
@@ -49,6 +57,17 @@ def calibrate(rates: ModeRates, channels: int, seed: int) -> dict[tuple[int, int
     return {(a, b): calibrate_pair(rates, a, b, channels, seed) for b, a in pairs}
 
 
+def beta_table(rates: ModeRates, pairs: dict[tuple[int, int], float]) -> list[list[float]]:
+    """[a repeat's MCS][any MCS]: the SNR that goes with that repeat's threshold.
+
+    Without pairs, it is the MCS's own threshold.
+    """
+    table = [list(map(float, rates.thresholds)) for _ in rates.thresholds]
+    for (a, b), beta in pairs.items():
+        table[b][a], table[a][b] = rates.thresholds[b] * beta, rates.thresholds[a] / beta
+    return table
+
+
 def betas_as_json(rates: ModeRates, pairs: dict[tuple[int, int], float]) -> str:
     rows = [
         {"a": rates.names[a], "b": rates.names[b], "beta": beta} for (a, b), beta in pairs.items()
@@ -56,9 +75,9 @@ def betas_as_json(rates: ModeRates, pairs: dict[tuple[int, int], float]) -> str:
     return json.dumps({"version": FORMAT_VERSION, "pairs": rows}, indent=1)
 
 
-def read_betas(path: Path, rates: ModeRates) -> list[float]:
-    """One beta for each MCS, whose ratios fit the file's pairs best, on the thresholds' scale."""
-    logs = np.zeros((len(rates.names),) * 2)
+def read_betas(path: Path, rates: ModeRates) -> list[list[float]]:
+    """As beta_table."""
+    found = {}
     try:
         document = json.loads(read_text(path, 1 << 22))
         if document["version"] != FORMAT_VERSION:
@@ -66,12 +85,12 @@ def read_betas(path: Path, rates: ModeRates) -> list[float]:
                 f"version is {document['version']!r}; this release reads {FORMAT_VERSION}"
             )
         pairs = {(row["a"], row["b"]): float(row["beta"]) for row in document["pairs"]}
-        for b, a in itertools.combinations(range(len(logs)), 2):
+        for b, a in itertools.combinations(range(len(rates.names)), 2):
             if not 0 < (beta := pairs.get((rates.names[a], rates.names[b]), 0)) < np.inf:
                 raise ValueError(f"it has no beta for {rates.names[a]} against {rates.names[b]}")
-            logs[a, b], logs[b, a] = np.log(beta), -np.log(beta)
+            found[a, b] = beta
     except (KeyError, TypeError):
         raise ValueError(f"{path}: not a file from calibrate-beta") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return list(np.exp(logs.mean(axis=1) + np.log(rates.thresholds).mean()))
+    return beta_table(rates, found)

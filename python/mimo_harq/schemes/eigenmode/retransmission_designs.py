@@ -15,6 +15,8 @@ from . import power_allocation
 from .mode_rates import Floats, ModeRates
 
 _POWER_STEPS = 64
+REPEAT_LEVEL = 1.1
+"""On the link, a new packet is admitted only if all can reach this multiple of their thresholds."""
 
 
 class Repeat(NamedTuple):

@@ -18,15 +18,13 @@ from ..base import Scheme
 from ..shared_options import ChannelReportOptions
 from . import power_allocation
 from . import retransmission_designs as designs
-from .beta_calibration import read_betas
+from .beta_calibration import beta_table, read_betas
 from .mode_rates import ModeRates
 from .retransmission_designs import Repeat, Slot
 
 _LEAST_POWER_DB = -25.0
 _NACK_CEILING = 0.75
 """A NACK shows that a packet has less than its threshold, whatever the transmitter reckoned."""
-_REPEAT_LEVEL = 1.1
-"""The beta rule admits a new packet only if all can reach this multiple of their thresholds."""
 
 
 @dataclass
@@ -69,7 +67,7 @@ class Eigenmode(Scheme):
         self._betas = (
             read_betas(Path(self.options.beta_file), self._rates)
             if self.options.beta_file
-            else list(self._rates.thresholds)
+            else beta_table(self._rates, {})
         )
         self._outer_loop = LinkAdaptation(config)
         self._report: Report | None = None
@@ -133,7 +131,8 @@ class Eigenmode(Scheme):
             )(gains)
             return designs.with_best_mcs(self._rates, gains, [], (None,) * self._modes, powers)
         if self.options.design == "beta":
-            return designs.beta_rule(self._rates, gains, repeats, self._betas, _REPEAT_LEVEL)
+            betas = self._betas[repeats[0].mcs]
+            return designs.beta_rule(self._rates, gains, repeats, betas, designs.REPEAT_LEVEL)
         design = designs.best_per if self.options.design == "best-per" else designs.swapped
         return design(self._rates, gains, repeats)
 
