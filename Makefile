@@ -1,8 +1,8 @@
 # The distribution's interpreter is the one that sees GNU Radio.
 PYTHON ?= /usr/bin/python3
 PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
-	libhwy-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev libuhd-dev libsoapysdr-dev \
-	python3-dev python3-venv \
+	libhwy-dev libtbb-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev \
+	libuhd-dev libsoapysdr-dev python3-dev python3-venv \
 	libssl-dev zlib1g-dev python3-numpy python3-scipy python3-zmq python3-click python3-rich \
 	python3-matplotlib python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py python3-nacl \
 	gir1.2-gtk-3.0

@@ -112,6 +112,14 @@ parameters:
 - {id: node_budget, label: Node Budget, dtype: int, default: '1000', category: Receiver, hide: part}
 - {id: list_size, label: List Size, dtype: int, default: '500', category: Receiver, hide: part}
 - {id: cancel_errors, label: Cancel Errors, dtype: bool, default: 'False', category: Receiver, hide: part}
+- id: threads
+  label: Threads
+  dtype: raw
+  default: '''auto'''
+  options: ['''auto''']
+  option_labels: [auto]
+  category: Receiver
+  hide: part
 - {id: tx_selection, label: TX Selection, dtype: bool, default: 'True', category: Scheme, hide: '${ ''all''
     if scheme in [''a2ir'', ''n-channel-saw'', ''eigenmode'', ''stbc-arq'', ''stbc-harq1'', ''stbc-harq2'']
     else ''part'' }'}
@@ -155,6 +163,11 @@ parameters:
   category: Scheme
   hide: ${ 'all' if scheme in ['antenna-scheduling', 'antenna-chase', 'antenna-ir', 'a2ir', 'n-channel-saw',
     'stbc-arq', 'stbc-harq1', 'stbc-harq2'] else 'part' }
+- {id: diagonal, label: Diagonal, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
+    if scheme in [''mmarq'', ''msarq'', ''msarq-ic'', ''antenna-scheduling'', ''antenna-chase'', ''antenna-ir'']
+    else ''all'' }'}
+- {id: equal_repeats, label: Equal Repeats, dtype: bool, default: 'False', category: Scheme, hide: '${
+    ''part'' if scheme in [''antenna-scheduling'', ''antenna-chase'', ''antenna-ir''] else ''all'' }'}
 - {id: max_report_age, label: Max Report Age (frames), dtype: int, default: '40', category: Scheme, hide: '${
     ''part'' if scheme in [''auto'', ''eigenmode''] else ''all'' }'}
 - id: coding
@@ -195,9 +208,6 @@ parameters:
   option_labels: [nothing, variable-ir, deferred-nack, prediction]
   category: Scheme
   hide: ${ 'part' if scheme in ['auto'] else 'all' }
-- {id: diagonal, label: Diagonal, dtype: bool, default: 'False', category: Scheme, hide: '${ ''part''
-    if scheme in [''mmarq'', ''msarq'', ''msarq-ic'', ''antenna-scheduling'', ''antenna-chase'', ''antenna-ir'']
-    else ''all'' }'}
 - id: combining
   label: Combining
   dtype: raw
@@ -328,20 +338,20 @@ templates:
     ${blind_transmissions}, ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'':
     ${rx_selection}, ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations},
     ''passes'': ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'':
-    ${list_size}, ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'':
-    ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation},
-    ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'':
+    ${list_size}, ''cancel_errors'': ${cancel_errors}, ''threads'': ${threads}, ''tx_selection'': ${tx_selection},
+    ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
+    ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''diagonal'':
+    ${diagonal}, ''equal_repeats'': ${equal_repeats}, ''max_report_age'': ${max_report_age}, ''coding'':
     ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
-    ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
-    ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'':
-    ${rescramble}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
-    ${slot_elements}, ''slot_variation'': ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells},
-    ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
-    ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period}, ''split'':
-    ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
-    ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
-    ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
-    ${shaping}})'
+    ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''combining'': ${combining}, ''cqi'':
+    ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'': ${rescramble}, ''group_size'':
+    ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'': ${slot_elements}, ''slot_variation'':
+    ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells}, ''asynchronous'': ${asynchronous}, ''adaptive'':
+    ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'': ${packets}, ''cyclic_shift'':
+    ${cyclic_shift}, ''period'': ${period}, ''split'': ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'':
+    ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing},
+    ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements}, ''guard'': ${guard},
+    ''amplitude'': ${amplitude}, ''shaping'': ${shaping}})'
   callbacks: ['self.set_${id}(mimo_harq.LinkConfig(**{''antennas'': ${antennas}, ''rate'': ${rate}, ''scheme'':
       ${scheme}, ''detector'': ${detector}, ''layers'': ${layers}, ''link_id'': ${link_id}, ''options'':
       ${options}, ''code'': ${code}, ''frame_version'': ${frame_version}, ''max_retransmissions'': ${max_retransmissions},
@@ -350,20 +360,20 @@ templates:
       ''users'': ${users}, ''user_scheduling'': ${user_scheduling}, ''rx_selection'': ${rx_selection},
       ''rejection'': ${rejection}, ''estimator'': ${estimator}, ''iterations'': ${iterations}, ''passes'':
       ${passes}, ''llr_clip'': ${llr_clip}, ''node_budget'': ${node_budget}, ''list_size'': ${list_size},
-      ''cancel_errors'': ${cancel_errors}, ''tx_selection'': ${tx_selection}, ''target_error'': ${target_error},
-      ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop}, ''modulation'': ${modulation}, ''mcs_table'':
-      ${mcs_table}, ''code_rate'': ${code_rate}, ''max_report_age'': ${max_report_age}, ''coding'': ${coding},
-      ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
-      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''diagonal'': ${diagonal}, ''combining'':
-      ${combining}, ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'':
-      ${rescramble}, ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'':
-      ${slot_elements}, ''slot_variation'': ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells},
-      ''asynchronous'': ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'':
-      ${stbc}, ''packets'': ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period}, ''split'':
-      ${split}, ''turn_guard'': ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix},
-      ''symbols'': ${symbols}, ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols},
-      ''header_elements'': ${header_elements}, ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'':
-      ${shaping}}))']
+      ''cancel_errors'': ${cancel_errors}, ''threads'': ${threads}, ''tx_selection'': ${tx_selection},
+      ''target_error'': ${target_error}, ''sinr_offset'': ${sinr_offset}, ''outer_loop'': ${outer_loop},
+      ''modulation'': ${modulation}, ''mcs_table'': ${mcs_table}, ''code_rate'': ${code_rate}, ''diagonal'':
+      ${diagonal}, ''equal_repeats'': ${equal_repeats}, ''max_report_age'': ${max_report_age}, ''coding'':
+      ${coding}, ''power_rule'': ${power_rule}, ''design'': ${design}, ''beta_file'': ${beta_file}, ''shortfall'':
+      ${shortfall}, ''precoding'': ${precoding}, ''without'': ${without}, ''combining'': ${combining},
+      ''cqi'': ${cqi}, ''order'': ${order}, ''joint_coding'': ${joint_coding}, ''rescramble'': ${rescramble},
+      ''group_size'': ${group_size}, ''starting_rate'': ${starting_rate}, ''slot_elements'': ${slot_elements},
+      ''slot_variation'': ${slot_variation}, ''abort'': ${abort}, ''cells'': ${cells}, ''asynchronous'':
+      ${asynchronous}, ''adaptive'': ${adaptive}, ''early_ack'': ${early_ack}, ''stbc'': ${stbc}, ''packets'':
+      ${packets}, ''cyclic_shift'': ${cyclic_shift}, ''period'': ${period}, ''split'': ${split}, ''turn_guard'':
+      ${turn_guard}, ''fft_size'': ${fft_size}, ''cyclic_prefix'': ${cyclic_prefix}, ''symbols'': ${symbols},
+      ''pilot_spacing'': ${pilot_spacing}, ''pilot_symbols'': ${pilot_symbols}, ''header_elements'': ${header_elements},
+      ''guard'': ${guard}, ''amplitude'': ${amplitude}, ''shaping'': ${shaping}}))']
 documentation: 'The settings that both ends share. Give its id to the other blocks.
 
 
@@ -421,6 +431,8 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Cancel Errors: SIC also cancels blocks that fail their CRC, as Zheng et al. do.
 
+  Threads: Of a live receiver; auto is every core that the process may use.
+
   TX Selection: With more antennas than layers, send on the strongest.
 
   Target Error: The first-try error rate that a stream''s MCS aims at; auto is 0.1, or the shortfall.
@@ -435,6 +447,10 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Code Rate: A fixed code rate; auto adapts it.
 
+  Diagonal: The diagonal space interleaver.
+
+  Equal Repeats: Every transmission fills the frame, so IR has no more than Chase.
+
   Max Report Age (frames): After this, a channel report is stale.
 
   Coding: turbo, which stands for the link''s code, or uncoded.
@@ -445,13 +461,11 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   Beta File: From calibrate-beta; without it, beta is a ratio of MCS thresholds.
 
-  Shortfall: The share of first transmissions meant to need more redundancy; less cuts delay.
+  Shortfall: The share of first transmissions that are meant to fail; less cuts delay.
 
   Precoding: Precode while channel reports are fresh enough to gain.
 
   Without: An ablation: leave out variable-ir, deferred-nack or prediction.
-
-  Diagonal: The diagonal space interleaver.
 
   Combining: ir (incremental redundancy), chase or none.
 

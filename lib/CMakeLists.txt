@@ -18,4 +18,4 @@ target_compile_definitions(gnuradio-mimo_harq PRIVATE MIMO_HARQ_HIGHWAY_MINOR=${
 target_compile_options(gnuradio-mimo_harq PRIVATE -fno-semantic-interposition)
 target_link_libraries(gnuradio-mimo_harq
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft gnuradio::gnuradio-fec
-    PRIVATE hwy::hwy Eigen3::Eigen PkgConfig::ZMQ OpenSSL::Crypto ZLIB::ZLIB)
+    PRIVATE hwy::hwy Eigen3::Eigen PkgConfig::ZMQ OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)

@@ -33,9 +33,10 @@ constexpr std::size_t kRememberedGaps = 1 << 16;
 
 class DemodulatorShell : public DemodulatorBlock {
 public:
-    DemodulatorShell(const FrameFormat& format, bool real_time, EstimatorFactory estimator)
+    DemodulatorShell(const FrameFormat& format, bool real_time, EstimatorFactory estimator,
+                     int threads)
         : DemodulatorBlock("demodulator", antenna_streams(format.rx_antennas), antenna_streams(0)),
-          demodulator_(format, {std::move(estimator)}),
+          demodulator_(format, {.estimator = std::move(estimator), .threads = threads}),
           real_time_(real_time)
     {
     }
@@ -226,10 +227,11 @@ private:
 } // namespace
 
 std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format, bool real_time,
-                                                   EstimatorFactory estimator)
+                                                   EstimatorFactory estimator, int threads)
 {
     format.validate();
-    return gnuradio::make_block_sptr<DemodulatorShell>(format, real_time, std::move(estimator));
+    return gnuradio::make_block_sptr<DemodulatorShell>(format, real_time, std::move(estimator),
+                                                       threads);
 }
 
 std::shared_ptr<DetectorBlock> make_detector(const DetectorSettings& settings)

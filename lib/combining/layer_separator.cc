@@ -4,11 +4,24 @@
 #include "mimo/mutual_information.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <numeric>
 
 namespace gr::mimo_harq {
 namespace {
+
+/// A multiple of every vector's length, so that only the last piece overruns.
+constexpr int kPieceElements = 2048;
+
+template <class Work>
+void in_pieces(ElementRange range, Work work)
+{
+    in_parallel((range.count + kPieceElements - 1) / kPieceElements, [&](int index, int /*slot*/) {
+        const int done = index * kPieceElements;
+        work(ElementRange{range.first + done, std::min(kPieceElements, range.count - done)});
+    });
+}
 
 /// E|value|^2 should be sinr^2 + sinr. What is more is noise that the SINR does not know of.
 void discount_excess_noise(EqualisedRow& row, int count)
@@ -94,8 +107,10 @@ Equalised LayerSeparator::separate(int index, Nulling nulling)
         }
         for (const Segment& segment : segments_) {
             if (allocation.covers(layer, segment.elements.first)) {
-                equalise(filter_, layer, segment.active, nulling, segment.elements, layer_,
-                         segment.elements.first - allocation.elements.first);
+                in_pieces(segment.elements, [&](ElementRange piece) {
+                    equalise(filter_, layer, segment.active, nulling, piece, layer_,
+                             piece.first - allocation.elements.first);
+                });
             }
         }
         if (spoiled_) {
@@ -134,7 +149,10 @@ std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nul
         }
         for (int layer = 0; layer < grant_->layers; ++layer) {
             if (allocation.covers(layer, segment.elements.first)) {
-                equalise(filter_, layer, interferers, nulling, segment.elements, layer_, 0);
+                in_pieces(segment.elements, [&](ElementRange piece) {
+                    equalise(filter_, layer, interferers, nulling, piece, layer_,
+                             piece.first - segment.elements.first);
+                });
                 add_information(allocation, segment.elements, layer_.sinr(), bits);
             }
         }
@@ -217,7 +235,10 @@ void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool ce
                 others |= segment.active;
             }
         }
-        filter_.cancel(layer, others, allocation.elements, symbols.symbols(layer));
+        in_pieces(allocation.elements, [&](ElementRange piece) {
+            filter_.cancel(layer, others, piece,
+                           symbols.symbols(layer) + (piece.first - allocation.elements.first));
+        });
         if (certain) {
             data_aided_.refine(filter_, others & ~allocation.layers, allocation.elements,
                                symbols.symbols(layer), allocation.gain());

@@ -16,6 +16,10 @@ constexpr float kRiseDb = 0.05F;
 constexpr float kHysteresis = 1.004F;
 /// Of a layer's SNR, what is left after detection and the code's gap to capacity.
 constexpr float kUsefulShare = 0.4F;
+/// Noise beyond the model's counts against a comb from the first on, and up to the second.
+constexpr float kUsualExcess = 1.2F;
+constexpr float kMostExcess = 30;
+constexpr float kRetryFrames = 1000;
 /// With bursts in more of the frames, a lone row of pilots is too easily lost.
 constexpr float kBurstyShare = 0.05F;
 
@@ -29,8 +33,15 @@ void average(float& mean, float value, int64_t count, int memory)
 } // namespace
 
 FrameAdvice FrameAdvisor::advise(const ReceivedFrame& frame, const HeaderReader& header,
-                                 const PilotWindow& window)
+                                 const PilotWindow& window, float excess_noise)
 {
+    const int comb = frame.grant.shape.pilots == Pilots::OfLayers ? 1 : 0;
+    average(excess_.at(comb), std::min(excess_noise, kMostExcess), ++frames_with_.at(comb),
+            kMemoryFrames / 2);
+    // What was seen on the other comb fades, so that it gets another try.
+    float& other = excess_.at(1 - comb);
+    other -= std::max(other - excess_.at(comb), 0.0F) / kRetryFrames;
+
     const float snr_db = 10 * std::log10(std::fmin(std::fmax(header.header_snr(), 0.01F), 1e6F));
     if (frames_ == 0) {
         header_snrs_db_.fill(advice_.header_snr_db = snr_db);
@@ -81,8 +92,10 @@ void FrameAdvisor::choose_pilots(int layers, int spread, const PilotWindow& wind
         const float error = std::lerp(estimation_error(layout, smoothing, window.doppler(), 0),
                                       estimation_error(layout, smoothing, window.doppler(), age),
                                       window.continuity());
+        const float excess =
+            std::max(excess_.at(pilots == Pilots::OfLayers ? 1 : 0), kUsualExcess) / kUsualExcess;
         const float rate = static_cast<float>(layout.data_elements) *
-                           std::log1p(snr / (1 + error * (1 + 1 / power_))) *
+                           std::log1p(snr / excess / (1 + error * (1 + 1 / power_))) *
                            (pilots == present ? kHysteresis : 1);
         if (rate > best) {
             best = rate;

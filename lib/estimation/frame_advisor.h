@@ -12,9 +12,9 @@ class FrameAdvisor {
 public:
     explicit FrameAdvisor(const ResourceMap& map) : map_(map) {}
 
-    /// After a frame has been read.
+    /// After a frame has been read. `excess_noise` is as the tracker gives it.
     FrameAdvice advise(const ReceivedFrame& frame, const HeaderReader& header,
-                       const PilotWindow& window);
+                       const PilotWindow& window, float excess_noise);
 
 private:
     void choose_pilots(int layers, int spread, const PilotWindow& window);
@@ -30,6 +30,9 @@ private:
     std::array<float, 3> header_snrs_db_{};
     /// The share of the noise that smoothing leaves, on the preamble's comb and on a layer's.
     std::array<float, 2> smoothing_{};
+    /// Likewise, the excess noise that frames with either comb have had, and how many there were.
+    std::array<float, 2> excess_{};
+    std::array<int64_t, 2> frames_with_{};
 };
 
 } // namespace gr::mimo_harq

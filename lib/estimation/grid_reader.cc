@@ -4,7 +4,9 @@
 #include "grid/element_gather.h"
 #include "support/own_stage.h"
 #include "support/vector_math.h"
+#include "support/workers.h"
 
+#include <atomic>
 #include <cmath>
 #include <utility>
 
@@ -87,7 +89,7 @@ bool GridReader::read_data(ResourceGrid& grid, ReceivedFrame& frame)
     // An own estimator may have been made for the pilots of version 1 alone.
     if (!own_) {
         frame.estimation_error = (1 - 1 / noise) / static_cast<float>(layers_);
-        frame.advice = advisor_.advise(frame, header_, window);
+        frame.advice = advisor_.advise(frame, header_, window, tracker_.excess_noise());
     }
     return true;
 }
@@ -156,33 +158,33 @@ void GridReader::whiten(const ResourceGrid& grid)
     }
 }
 
-/// Applies burst_whitener_ to one symbol.
-void GridReader::reject_burst(ObservationView& view)
+/// Applies the scratch's whitener to one symbol.
+void GridReader::reject_burst(ObservationView& view, Scratch& scratch) const
 {
-    const int antennas = burst_whitener_.size();
+    const int antennas = scratch.whitener.size();
     const int columns = map_.columns();
-    burst_channel_.resize(antennas * layers_, columns);
-    burst_channel_.clear();
-    for (int link = 0; link < burst_channel_.rows(); ++link) {
+    scratch.channel.resize(antennas * layers_, columns);
+    scratch.channel.clear();
+    for (int link = 0; link < scratch.channel.rows(); ++link) {
         for (int term = 0; term < view.channel.terms; ++term) {
             add_scaled(row_of(view.channel.term[term], link), view.channel.weights[term], columns,
-                       burst_channel_[link]);
+                       scratch.channel[link]);
         }
     }
-    mixed_.resize(antennas * (1 + layers_), columns);
-    mixed_.clear();
+    scratch.mixed.resize(antennas * (1 + layers_), columns);
+    scratch.mixed.clear();
     for (int entry = 0; entry < antennas * antennas; ++entry) {
         const auto [to, from] = std::div(entry, antennas);
-        const Sample factor = burst_whitener_[0][entry];
-        add_scaled(row_of(view.received, from), factor, columns, mixed_[to]);
+        const Sample factor = scratch.whitener[0][entry];
+        add_scaled(row_of(view.received, from), factor, columns, scratch.mixed[to]);
         for (int layer = 0; layer < layers_; ++layer) {
-            add_scaled(burst_channel_[from * layers_ + layer], factor, columns,
-                       mixed_[antennas + to * layers_ + layer]);
+            add_scaled(scratch.channel[from * layers_ + layer], factor, columns,
+                       scratch.mixed[antennas + to * layers_ + layer]);
         }
     }
     view = {(AntennaSet{1} << antennas) - 1,
-            mixed_.planes(),
-            {1, {mixed_.planes(antennas)}, {1}, view.channel.turn}};
+            scratch.mixed.planes(),
+            {1, {scratch.mixed.planes(antennas)}, {1}, view.channel.turn}};
 }
 
 void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& frame)
@@ -193,27 +195,40 @@ void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& fra
     if (keeps_observation_) {
         frame.observation.resize(grid.antennas(), layers_, frame.filter.elements());
     }
-    frame.interference.hit_symbols = 0;
-    for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
+    std::atomic<int> hit_symbols = 0;
+    scratch_.resize(task_slots());
+    const auto match_symbol = [&](int index, int slot) {
+        const int symbol = 1 + index;
+        Scratch& scratch = scratch_[slot];
         ObservationView view{antennas, grid.planes(symbol), channels_[symbol]};
         float gain = 1 / std::sqrt(own_ ? noise : built_in_.noise(symbol));
         // Whitening would mix the antennas that a selection has left out into the others.
         if (selected == 0 && map_.format().rejecting &&
-            tracker_.find_burst(symbol, burst_whitener_)) {
-            reject_burst(view);
+            tracker_.find_burst(symbol, scratch.whitener)) {
+            reject_burst(view, scratch);
             gain = 1;
-            frame.interference.hit_symbols += is_strong(burst_whitener_, noise) ? 1 : 0;
+            hit_symbols += is_strong(scratch.whitener, noise) ? 1 : 0;
         }
         view.channel.turn *= gain;
         for (float& weight : view.channel.weights) {
             weight *= gain / std::sqrt(static_cast<float>(layers_));
         }
         const SymbolLayout& layout = layout_->symbols[symbol];
-        frame.filter.compute(view, layout.data, layout.first_element);
+        if (scratch_.size() > 1) {
+            frame.filter.compute_exactly(view, layout.data, layout.first_element, scratch.tail);
+        } else {
+            frame.filter.compute(view, layout.data, layout.first_element);
+        }
         if (keeps_observation_) {
             write_out(view, layout, frame.observation);
         }
+    };
+    // An observation is written with overruns, and so in turn.
+    for (int index = 0; keeps_observation_ && index < map_.format().symbols - 1; ++index) {
+        match_symbol(index, 0);
     }
+    in_parallel(keeps_observation_ ? 0 : map_.format().symbols - 1, match_symbol);
+    frame.interference.hit_symbols = hit_symbols;
 }
 
 } // namespace gr::mimo_harq

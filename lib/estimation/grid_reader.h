@@ -13,6 +13,7 @@ struct ReaderOptions {
     EstimatorFactory estimator{};
     /// Whether frames keep y and H, beside their matched filter.
     bool keeps_observation = false;
+    int threads = 1; ///< as Workers takes it
 };
 
 /// From a frame in the frequency domain to its grant and its matched filter. The noise is made
@@ -46,12 +47,20 @@ public:
     float rotation() const { return rotation_; }
 
 private:
+    /// For one task of match().
+    struct Scratch {
+        Matrices whitener;
+        SymbolRows mixed; ///< [antenna], then [antenna][layer]
+        SymbolRows channel;
+        MatchedFilter tail;
+    };
+
     ResourceGrid& white(ResourceGrid& grid) { return noise_.is_coloured() ? white_grid_ : grid; }
     /// These return the variance of the noise.
     float estimate(ResourceGrid& grid, Estimator& estimator);
     float estimate_across_gain_step(ResourceGrid& grid);
     void whiten(const ResourceGrid& grid);
-    void reject_burst(ObservationView& view);
+    void reject_burst(ObservationView& view, Scratch& scratch) const;
     void match(const ResourceGrid& grid, float noise, ReceivedFrame& frame);
 
     const ResourceMap& map_;
@@ -71,9 +80,7 @@ private:
     std::vector<SymbolChannel> channels_; ///< by symbol, where the steady noise is white
     ResourceGrid white_grid_;
     std::deque<SymbolRows> white_terms_;
-    Matrices burst_whitener_;
-    SymbolRows mixed_; ///< [antenna], then [antenna][layer]
-    SymbolRows burst_channel_;
+    std::vector<Scratch> scratch_;
 };
 
 } // namespace gr::mimo_harq

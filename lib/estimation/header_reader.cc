@@ -3,6 +3,7 @@
 
 #include "control/header_fields.h"
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <numbers>
 #include <stdexcept>
@@ -181,10 +182,10 @@ float HeaderReader::sound(const ResourceGrid& grid)
     const SymbolRows& usable = coloured ? repaired_ : pilots_;
     const Comb shortest = map_.preamble_comb(transmitters - 1);
     spread_ = choose_spread(usable, shortest.count, shortest.spacing, pilot_snr);
-    for (int tx = 0; tx < transmitters; ++tx) {
+    in_parallel(transmitters, [&](int tx, int /*slot*/) {
         smooth_combs(usable, {tx, transmitters}, map_.preamble_comb(tx), spread_, pilot_snr,
                      channel_);
-    }
+    });
     return pilot_snr / 2;
 }
 

@@ -2,6 +2,7 @@
 #include "estimation/layer_estimator.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <cmath>
 #include <numeric>
@@ -106,15 +107,17 @@ float LayerEstimator::smooth(int term, int spread, const std::array<float, kMaxL
 {
     SymbolRows& out = coefficients_.at(term);
     out.resize(links(), map_.columns());
-    float error = 0;
-    for (int layer = 0; layer < layers(); ++layer) {
-        const Comb comb = layout_->combs[layer];
-        error += noise_.spoils_pilots() ? repair_.smooth(projected_, {layer, layers()}, comb,
-                                                         spread, powers[layer], repaired_, out)
-                                        : smooth_combs(projected_, {layer, layers()}, comb, spread,
-                                                       powers[layer], out);
+    std::array<float, kMaxLayers> errors{};
+    // The repair has one set of scratch rows.
+    for (int layer = 0; noise_.spoils_pilots() && layer < layers(); ++layer) {
+        errors.at(layer) = repair_.smooth(projected_, {layer, layers()}, layout_->combs[layer],
+                                          spread, powers.at(layer), repaired_, out);
     }
-    return error / static_cast<float>(layers());
+    in_parallel(noise_.spoils_pilots() ? 0 : layers(), [&](int layer, int /*slot*/) {
+        errors.at(layer) = smooth_combs(projected_, {layer, layers()}, layout_->combs[layer],
+                                        spread, powers.at(layer), out);
+    });
+    return std::accumulate(errors.begin(), errors.end(), 0.0F) / static_cast<float>(layers());
 }
 
 SymbolChannel LayerEstimator::channel(int symbol) const

@@ -268,16 +268,36 @@ void SymbolTracker::follow_chains(ResourceGrid& grid)
     }
 }
 
+float SymbolTracker::residual(const Reading& reading) const
+{
+    float sum = 0;
+    for (const Probe& probe : reading.probes) {
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+            sum += std::norm(probe.heard[antenna] - probe.expected[antenna]);
+        }
+    }
+    return sum;
+}
+
+float SymbolTracker::excess_noise() const
+{
+    std::vector<float> levels;
+    for (const Reading& reading : readings_) {
+        const float level =
+            residual(reading) / static_cast<float>(antennas_ * reading.probes.size());
+        if (std::isfinite(level)) {
+            levels.push_back(level / noise_);
+        }
+    }
+    std::ranges::sort(levels);
+    return levels.empty() ? 1 : levels[levels.size() / 2];
+}
+
 bool SymbolTracker::find_burst(int symbol, Matrices& whitener) const
 {
     const std::vector<Probe>& probes = readings_[symbol].probes;
     const auto count = static_cast<float>(probes.size());
-    float residual = 0;
-    for (const Probe& probe : probes) {
-        for (int antenna = 0; antenna < antennas_; ++antenna) {
-            residual += std::norm(probe.heard[antenna] - probe.expected[antenna]);
-        }
-    }
+    const float residual = this->residual(readings_[symbol]);
     // Noise alone passes this about once in a thousand symbols.
     const float samples = count * static_cast<float>(antennas_);
     if (!(residual > noise_ * (samples + kSigmas * std::sqrt(samples) + 3)) ||

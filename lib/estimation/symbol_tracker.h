@@ -40,6 +40,10 @@ public:
     /// matrix that brings it to unit variance.
     bool find_burst(int symbol, Matrices& whitener) const;
 
+    /// After correct(): the noise that the tracking pilots show, against what was thought. The
+    /// median over the symbols passes over bursts.
+    float excess_noise() const;
+
 private:
     struct Probe {
         AntennaVector heard;
@@ -56,6 +60,7 @@ private:
         Sample gain(int antennas) const;
     };
 
+    float residual(const Reading& reading) const;
     void summarise(Reading& reading) const;
     void follow_common_phase(std::span<SymbolChannel> channels);
     void follow_chains(ResourceGrid& grid);

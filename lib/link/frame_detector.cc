@@ -35,6 +35,7 @@ bool suits_its_reception(const ReceivedFrame& frame)
 
 FrameDetector::FrameDetector(const DetectorSettings& settings)
     : capacity_bytes_(settings.soft_store_bytes),
+      workers_(settings.threads),
       store_(capacity_bytes_),
       control_store_(capacity_bytes_),
       job_(settings)
@@ -59,6 +60,7 @@ Detection FrameDetector::detect(const ReceivedFrame& frame, Taps taps)
     if (!follows(frame)) {
         return detection;
     }
+    const Workers::Scope scope(workers_);
     const Grant& grant = frame.grant;
     detection.heard = true;
     detection.frame = grant.frame;

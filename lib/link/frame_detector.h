@@ -3,6 +3,7 @@
 
 #include "combining/combiner.h"
 #include "link/channel_quality.h"
+#include "support/workers.h"
 
 namespace gr::mimo_harq {
 
@@ -24,6 +25,7 @@ private:
     void settle(Combiner& combiner, std::span<Attempt> bundle, std::vector<Outcome>& outcomes);
 
     std::size_t capacity_bytes_;
+    Workers workers_;
     std::optional<uint16_t> epoch_;
     int64_t unheard_frames_ = 0;
     SoftStore store_;

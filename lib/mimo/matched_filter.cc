@@ -131,6 +131,36 @@ void MatchedFilter::compute(const ObservationView& observation, std::span<const 
     HWY_DYNAMIC_DISPATCH(match_lanes)(observation, runs, first, *this);
 }
 
+void MatchedFilter::compute_exactly(const ObservationView& observation,
+                                    std::span<const ElementRange> runs, int first,
+                                    MatchedFilter& scratch)
+{
+    // The last elements go through the scratch, and cover the overrun of those before them.
+    std::vector<ElementRange> head(runs.begin(), runs.end());
+    std::vector<ElementRange> tail;
+    int count = 0;
+    while (count < kSlack && !head.empty()) {
+        const int taken = std::min(kSlack - count, head.back().count);
+        head.back().count -= taken;
+        tail.insert(tail.begin(), {head.back().end(), taken});
+        head.resize(head.size() - (head.back().count == 0 ? 1 : 0));
+        count += taken;
+    }
+    compute(observation, head, first);
+    for (const ElementRange run : head) {
+        first += run.count;
+    }
+    scratch.resize(layers(), count);
+    scratch.compute(observation, tail, 0);
+    for (int layer = 0; layer < layers(); ++layer) {
+        std::copy_n(scratch.output(layer).re, count, output(layer).re + first);
+        std::copy_n(scratch.output(layer).im, count, output(layer).im + first);
+    }
+    for (int row = 0; row < gram_.rows(); ++row) {
+        std::copy_n(scratch.gram_[row], count, gram_[row] + first);
+    }
+}
+
 void MatchedFilter::compute(const Observation& observation, float amplitude, AntennaSet antennas)
 {
     const ElementRange all{0, observation.elements()};

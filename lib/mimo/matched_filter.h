@@ -16,6 +16,9 @@ public:
     /// Fills the elements from `first` on, from runs of the observation's columns. It overruns
     /// them, so they must be filled in increasing order.
     void compute(const ObservationView& observation, std::span<const ElementRange> runs, int first);
+    /// The same with no overrun, so that other threads may fill what follows.
+    void compute_exactly(const ObservationView& observation, std::span<const ElementRange> runs,
+                         int first, MatchedFilter& scratch);
     /// Sizes and fills all, with H scaled by `amplitude`.
     void compute(const Observation& observation, float amplitude = 1,
                  AntennaSet antennas = kAllAntennas);

@@ -20,18 +20,24 @@ constexpr double kClockWander = 0.1e-6;
 FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
     : map_(map),
       cleaner_(map.format()),
-      transform_(map.format()),
+      workers_(options.threads),
       grid_(map, map.format().rx_antennas),
-      ramp_(1, map.columns()),
+      ramps_(workers_.slots(), map.columns()),
       reader_(map, options)
 {
+    for (int slot = 0; slot < workers_.slots(); ++slot) {
+        transforms_.emplace_back(map.format());
+    }
 }
 
 bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFrame& frame)
 {
     const SampleBuffer* cleaned = cleaner_.clean(raw, alignment);
     const SampleBuffer& samples = cleaned != nullptr ? *cleaned : raw;
-    transform_.align(alignment);
+    const Workers::Scope scope(workers_);
+    for (SymbolTransform& own : transforms_) {
+        own.align(alignment);
+    }
     gains_.fill(1);
     transform(samples, alignment, 0, 1);
     gains_ = reader_.take_preamble(grid_);
@@ -64,23 +70,24 @@ void FrameReader::transform(const SampleBuffer& samples, const Alignment& alignm
                             int end)
 {
     const FrameFormat& format = map_.format();
-    for (int symbol = first; symbol < end; ++symbol) {
+    in_parallel(end - first, [&](int index, int slot) {
+        const int symbol = first + index;
         const double step =
             kTurn * (alignment.mean_delay + symbol * delay_drift_) / format.fft_size;
         const double carrier =
             kTurn * alignment.cfo_subcarriers * symbol * format.symbol_samples() / format.fft_size;
-        phase_ramp(-carrier - step * map_.dc_column(), step, map_.columns(), ramp_[0]);
+        phase_ramp(-carrier - step * map_.dc_column(), step, map_.columns(), ramps_[slot]);
         for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
             const Symbols row = grid_.row(antenna, symbol);
-            transform_.transform(samples, antenna, symbol, map_.dc_column(), row);
-            multiply(row, ramp_[0], gains_[antenna], map_.columns(), row);
+            transforms_[slot].transform(samples, antenna, symbol, map_.dc_column(), row);
+            multiply(row, ramps_[slot], gains_[antenna], map_.columns(), row);
             if (alignment.mirrored) {
                 std::reverse(row.re, row.re + map_.columns());
                 std::reverse(row.im, row.im + map_.columns());
                 std::transform(row.im, row.im + map_.columns(), row.im, std::negate<>());
             }
         }
-    }
+    });
 }
 
 /// Outside the channel, in the preamble of the frame just read, on the scale of its grid.
@@ -88,9 +95,9 @@ float FrameReader::outer_power(const SampleBuffer& samples)
 {
     float power = 0;
     for (int antenna = 0; antenna < samples.antennas(); ++antenna) {
-        transform_.transform(samples, antenna, 0, 0, ramp_[0]);
-        power +=
-            transform_.outer_power(cleaner_.outer_subcarrier()) * gains_[antenna] * gains_[antenna];
+        transforms_[0].transform(samples, antenna, 0, 0, ramps_[0]);
+        power += transforms_[0].outer_power(cleaner_.outer_subcarrier()) * gains_[antenna] *
+                 gains_[antenna];
     }
     return power / static_cast<float>(samples.antennas());
 }

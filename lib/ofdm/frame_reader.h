@@ -3,6 +3,9 @@
 
 #include "estimation/grid_reader.h"
 #include "ofdm/frame_cleaner.h"
+#include "support/workers.h"
+
+#include <deque>
 
 namespace gr::mimo_harq {
 
@@ -34,9 +37,10 @@ private:
 
     const ResourceMap& map_;
     FrameCleaner cleaner_;
-    SymbolTransform transform_;
+    Workers workers_;
+    std::deque<SymbolTransform> transforms_; ///< by slot
     ResourceGrid grid_;
-    SymbolRows ramp_;
+    SymbolRows ramps_; ///< likewise
     std::array<float, kMaxAntennas> gains_{};
     GridReader reader_;
     double delay_drift_ = 0; ///< samples per symbol

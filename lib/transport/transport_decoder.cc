@@ -2,6 +2,9 @@
 #include "transport/transport_decoder.h"
 
 #include "coding/time_interleaver.h"
+#include "support/workers.h"
+
+#include <atomic>
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -56,11 +59,11 @@ bool passes(const SoftBuffer& soft, int block, const BlockJob& job)
     return crc24(block_crc(soft), std::span(job.message, soft.blocks()[block].message_bytes)) == 0;
 }
 
-void add_content(const SoftBuffer& soft, int block, const BlockJob& job, std::vector<uint8_t>& out)
+void add_content(const SoftBuffer& soft, int block, const uint8_t* message,
+                 std::vector<uint8_t>& out)
 {
     const int check_bytes = soft.blocks().size() > 1 ? kCrcBytes : 0;
-    out.insert(out.end(), job.message,
-               job.message + soft.blocks()[block].message_bytes - check_bytes);
+    out.insert(out.end(), message, message + soft.blocks()[block].message_bytes - check_bytes);
 }
 
 } // namespace
@@ -77,12 +80,14 @@ void TransportDecoder::combine(Equalised symbols, const Transmission& transmissi
         symbols = {{in_order_[0], in_order_[1]}, in_order_[2]};
     }
     // Block by block, so that the LLRs stay in the cache.
-    for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+    scratch_.resize(task_slots());
+    in_parallel(static_cast<int>(soft.blocks().size()), [&](int block, int slot) {
+        Rows<float>& llr = scratch_[slot].llr;
         const SymbolRun run = symbols_of(block, std::ssize(soft.blocks()), transmission.symbols);
-        llr_.resize(transmission.bits_per_symbol, run.count);
-        demap_symbols(symbols + run.first, transmission.bits_per_symbol, run.count, llr_.view());
-        add_block(llr_.view(), run.first, soft.blocks(), block, transmission, soft.block(block));
-    }
+        llr.resize(transmission.bits_per_symbol, run.count);
+        demap_symbols(symbols + run.first, transmission.bits_per_symbol, run.count, llr.view());
+        add_block(llr.view(), run.first, soft.blocks(), block, transmission, soft.block(block));
+    });
 }
 
 void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
@@ -126,42 +131,72 @@ void TransportDecoder::feed_back(const SoftBuffer& soft, const SoftBuffer& extri
 }
 
 /// A code block that has passed its CRC is known in full, though its transport block may not be.
-void TransportDecoder::write_certainty(const SoftBuffer& soft, int block, const BlockJob& job)
+void TransportDecoder::write_certainty(const SoftBuffer& soft, int block, const BlockJob& job,
+                                       Scratch& scratch)
 {
     const CodeBlock own = soft.blocks()[block];
-    code_word_.resize(1, own.buffer_bits + kSlack);
-    coders_[soft.code()].encode(own, job.message, 0, own.buffer_bits, code_word_[0]);
-    std::ranges::transform(std::span(code_word_[0], own.buffer_bits), job.extrinsic,
+    scratch.code_word.resize(1, own.buffer_bits + kSlack);
+    scratch.coders[soft.code()].encode(own, job.message, 0, own.buffer_bits, scratch.code_word[0]);
+    std::ranges::transform(std::span(scratch.code_word[0], own.buffer_bits), job.extrinsic,
                            [](int bit) { return (2 * bit - 1) * 4 * kSoftBitLimit; });
 }
 
-void TransportDecoder::decode_batch(const SoftBuffer& soft, int first, int iterations,
+int TransportDecoder::decode_blocks(const SoftBuffer& soft, int first, int iterations, bool all,
                                     SoftBuffer* extrinsic)
 {
-    ChannelCode& coder = coders_[soft.code()];
-    const CodeBlock block = soft.blocks()[first];
-    const int batch =
-        std::clamp(coder.batch_size(block), 1, static_cast<int>(soft.blocks().size()) - first);
-    messages_.resize(batch, block.message_bytes);
-    jobs_.clear();
-    for (int i = 0; i < batch && soft.blocks()[first + i] == block; ++i) {
-        jobs_.push_back({soft.block(first + i), messages_[i],
-                         extrinsic != nullptr ? extrinsic->block(first + i) : nullptr});
+    const auto blocks = soft.blocks();
+    const auto count = static_cast<int>(blocks.size());
+    scratch_.resize(task_slots());
+    messages_.resize(count, std::ranges::max(blocks, {}, &CodeBlock::message_bytes).message_bytes);
+    batches_.clear();
+    for (int block = first; block < count; ++block) {
+        const bool joins =
+            block > first && blocks[block] == blocks[block - 1] &&
+            batches_.back().count < scratch_[0].coders[soft.code()].batch_size(blocks[block]);
+        if (!joins) {
+            batches_.push_back({block, 0});
+        }
+        ++batches_.back().count;
     }
-    coder.decode(block, {iterations, block_crc(soft)}, jobs_);
+    std::atomic<int> failed = count;
+    // Whichever thread comes takes the next batch, so that few are begun after a failure.
+    std::atomic<int> next = 0;
+    in_parallel(static_cast<int>(batches_.size()), [&](int /*task*/, int slot) {
+        const SymbolRun batch = batches_[next++];
+        if (!all && batch.first > failed) {
+            return;
+        }
+        Scratch& scratch = scratch_[slot];
+        scratch.jobs.clear();
+        for (int block = batch.first; block < batch.first + batch.count; ++block) {
+            scratch.jobs.push_back({soft.block(block), messages_[block],
+                                    extrinsic != nullptr ? extrinsic->block(block) : nullptr});
+        }
+        scratch.coders[soft.code()].decode(blocks[batch.first], {iterations, block_crc(soft)},
+                                           scratch.jobs);
+        for (int block = batch.first; const BlockJob& job : scratch.jobs) {
+            if (!passes(soft, block, job)) {
+                for (int seen = failed;
+                     block < seen && !failed.compare_exchange_weak(seen, block);) {
+                }
+            } else if (extrinsic != nullptr && count > 1) {
+                write_certainty(soft, block, job, scratch);
+            }
+            ++block;
+        }
+    });
+    return failed;
 }
 
 bool TransportDecoder::resume(const SoftBuffer& soft, int iterations, DecodedPrefix& prefix,
                               std::vector<uint8_t>& payload)
 {
-    while (prefix.blocks < std::ssize(soft.blocks())) {
-        decode_batch(soft, prefix.blocks, iterations, nullptr);
-        for (const BlockJob& job : jobs_) {
-            if (!passes(soft, prefix.blocks, job)) {
-                return false;
-            }
-            add_content(soft, prefix.blocks++, job, prefix.content);
-        }
+    const int failed = decode_blocks(soft, prefix.blocks, iterations, false, nullptr);
+    for (; prefix.blocks < failed; ++prefix.blocks) {
+        add_content(soft, prefix.blocks, messages_[prefix.blocks], prefix.content);
+    }
+    if (failed < std::ssize(soft.blocks())) {
+        return false;
     }
     // If a code block passed wrongly, the next try starts afresh.
     payload = std::exchange(prefix, {}).content;
@@ -181,19 +216,11 @@ bool TransportDecoder::decode(const SoftBuffer& soft, int iterations, std::vecto
         return resume(soft, iterations, nothing, payload);
     }
     payload.clear();
-    bool intact = true;
-    for (int block = 0; block < std::ssize(soft.blocks());) {
-        decode_batch(soft, block, iterations, extrinsic);
-        for (const BlockJob& job : jobs_) {
-            const bool passed = passes(soft, block, job);
-            intact = intact && passed;
-            if (extrinsic != nullptr && passed && soft.blocks().size() > 1) {
-                write_certainty(soft, block, job);
-            }
-            add_content(soft, block++, job, payload);
-        }
+    const int failed = decode_blocks(soft, 0, iterations, true, extrinsic);
+    for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+        add_content(soft, block, messages_[block], payload);
     }
-    intact = intact && crc24(Crc24::A, payload) == 0;
+    const bool intact = failed == std::ssize(soft.blocks()) && crc24(Crc24::A, payload) == 0;
     payload.resize(soft.payload_bytes());
     return intact;
 }

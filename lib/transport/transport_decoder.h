@@ -39,16 +39,25 @@ public:
                           const Transmission& transmission, ConstLlrs llr, Llrs prior);
 
 private:
-    /// Decodes as many blocks from `first` on as go at once, into jobs_.
-    void decode_batch(const SoftBuffer& soft, int first, int iterations, SoftBuffer* extrinsic);
-    void write_certainty(const SoftBuffer& soft, int block, const BlockJob& job);
+    /// For one task.
+    struct Scratch {
+        Coders coders;
+        Rows<float> llr;
+        Rows<uint8_t> code_word;
+        std::vector<BlockJob> jobs;
+    };
 
-    Coders coders_;
-    Rows<float> llr_;
+    /// Decodes the blocks from `first` on into messages_, and returns the first that fails. Unless
+    /// `all` are wanted, those after it may be left out.
+    int decode_blocks(const SoftBuffer& soft, int first, int iterations, bool all,
+                      SoftBuffer* extrinsic);
+    static void write_certainty(const SoftBuffer& soft, int block, const BlockJob& job,
+                                Scratch& scratch);
+
+    std::vector<Scratch> scratch_;
     Rows<float> in_order_;
-    Rows<uint8_t> messages_;
-    Rows<uint8_t> code_word_;
-    std::vector<BlockJob> jobs_;
+    Rows<uint8_t> messages_;         ///< by block
+    std::vector<SymbolRun> batches_; ///< of blocks
 };
 
 } // namespace gr::mimo_harq

@@ -16,15 +16,21 @@ public:
                     uint8_t* out);
 
 private:
+    /// For one task.
+    struct Scratch {
+        Coders coders;
+        std::vector<uint8_t> message;
+        Rows<uint8_t> buffer;
+        Rows<uint8_t> scrambled;
+        SymbolRows mapped;
+    };
+
     template <class Consumer>
     void for_each_block(std::span<const uint8_t> payload, const Transmission& transmission,
                         Consumer consume);
 
-    Coders coders_;
+    std::vector<Scratch> scratch_;
     std::vector<uint8_t> content_;
-    std::vector<uint8_t> message_;
-    Rows<uint8_t> buffer_;
-    Rows<uint8_t> scrambled_;
     SymbolRows in_order_;
 };
 

@@ -30,7 +30,7 @@ public:
         : encoder_(format),
           modulator_(format),
           channel_(spec),
-          demodulator_(format),
+          demodulator_(format, {.threads = settings.threads}),
           detector_(settings),
           length_(format.frame_samples()),
           sent_(1UL * format.tx_antennas * length_),
@@ -53,22 +53,31 @@ public:
         charge(kChannel);
 
         std::vector<pmt::pmt_t> detections;
+        tasks = {};
+        const auto watch = [&](int stage) { time_tasks(times_tasks ? &tasks.at(stage) : nullptr); };
+        watch(0);
         for (int taken = 0; taken < count;) {
             taken += demodulator_.push(heard<const Sample>(taken), count - taken);
             while (demodulator_.next(received_)) {
                 charge(kDemodulator);
+                watch(1);
                 detections.push_back(
                     to_message(std::make_shared<Detection>(detector_.detect(received_))));
                 charge(kDetector);
+                watch(0);
             }
         }
         charge(kDemodulator);
+        time_tasks(nullptr);
         return detections;
     }
 
     enum Stage : uint8_t { kEncoder, kModulator, kChannel, kDemodulator, kDetector, kStages };
     /// The CPU time of each stage in the last call.
     std::array<double, kStages> seconds{};
+    bool times_tasks = false;
+    /// If so, those of the demodulator and of the detector in the last call.
+    std::array<TaskTimes, 2> tasks;
 
 private:
     template <class SampleType>
@@ -149,7 +158,9 @@ void bind_benchmarks(py::module_& module)
     py::class_<TimedChain>(module, "TimedChain")
         .def(py::init<const FrameFormat&, const ChannelSpec&, const DetectorSettings&>())
         .def("carry", &TimedChain::carry)
-        .def_readonly("seconds", &TimedChain::seconds);
+        .def_readonly("seconds", &TimedChain::seconds)
+        .def_readwrite("times_tasks", &TimedChain::times_tasks)
+        .def_readonly("tasks", &TimedChain::tasks);
 }
 
 } // namespace gr::mimo_harq

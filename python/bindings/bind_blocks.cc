@@ -74,10 +74,10 @@ void bind_blocks(py::module_& module)
     module.def("make_encoder", make_encoder);
     module.def("make_modulator", make_modulator);
     module.def("make_channel", make_channel);
-    module.def("make_demodulator",
-               [](const FrameFormat& format, bool real_time, const py::object& estimator) {
-                   return make_demodulator(format, real_time, to_estimator_factory(estimator));
-               });
+    module.def("make_demodulator", [](const FrameFormat& format, bool real_time,
+                                      const py::object& estimator, int threads) {
+        return make_demodulator(format, real_time, to_estimator_factory(estimator), threads);
+    });
     module.def("make_detector", make_detector);
     Block<SampleSocketBlock>(module, "SampleSocketBlock")
         .def("endpoint", &SampleSocketBlock::endpoint)

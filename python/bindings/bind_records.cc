@@ -37,6 +37,7 @@ void bind_settings(py::module_& module)
                  settings.make_own = to_detector_factory(make);
                  settings.antennas = antennas;
              })
+        .def_readwrite("threads", &DetectorSettings::threads)
         .def_readwrite("user", &DetectorSettings::user)
         .def_readwrite("iterations", &DetectorSettings::iterations)
         .def_readwrite("list_size", &DetectorSettings::list_size)

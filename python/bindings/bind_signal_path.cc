@@ -107,12 +107,13 @@ void bind_signal_path(py::module_& module)
         .def("observation", observation_of);
     py::class_<Demodulator>(module, "Demodulator")
         .def(py::init([](const FrameFormat& format, const py::object& estimator,
-                         bool keeps_observation) {
+                         bool keeps_observation, int threads) {
                  return std::make_unique<Demodulator>(
-                     format, ReaderOptions{to_estimator_factory(estimator), keeps_observation});
+                     format,
+                     ReaderOptions{to_estimator_factory(estimator), keeps_observation, threads});
              }),
              py::arg("format"), py::arg("estimator") = py::none(),
-             py::arg("keeps_observation") = false)
+             py::arg("keeps_observation") = false, py::arg("threads") = 1)
         .def("demodulate", demodulate<Demodulator>);
 
     py::class_<FrameDetector>(module, "FrameDetector")

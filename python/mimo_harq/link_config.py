@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .config.link import LinkSettings
 from .schemes.a2ir.scheme import A2ir
+from .schemes.antenna_scheduling import AntennaScheduling
 from .schemes.auto import Auto
 from .schemes.eigenmode.scheme import Eigenmode
 from .schemes.layered import Mmarq
@@ -13,7 +14,13 @@ from .schemes.space_time.scheme import StbcHarq1
 
 @dataclass(frozen=True, kw_only=True)
 class LinkConfig(
-    StbcHarq1.Options, A2ir.Options, Mmarq.Options, Auto.Options, Eigenmode.Options, LinkSettings
+    StbcHarq1.Options,
+    A2ir.Options,
+    Mmarq.Options,
+    Auto.Options,
+    Eigenmode.Options,
+    AntennaScheduling.Options,
+    LinkSettings,
 ):
     """Give both ends the same one. Values may be written as on the command line: rate="7.68M".
 

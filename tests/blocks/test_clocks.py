@@ -40,7 +40,7 @@ def test_free_running_goes_through_deep_buffers():
     with running(graph):
         assert wait_until(lambda: graph.tx.harq.statistics.frames > 1500, 100)
     statistics = graph.tx.harq.statistics
-    assert statistics.lost_reports < 30
+    assert max(graph.tx.harq._control.link.round_trips) >= 17
     assert graph.tx.harq._control.link.confirmed_bytes > 100 * statistics.frames
 
 

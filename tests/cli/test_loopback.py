@@ -69,7 +69,9 @@ def test_a_seed_fixes_the_result():
         1,
     )
     assert first["goodput_bps"] == pytest.approx(first["payload_bytes"] * 8 / 0.2)
-    assert first["spectral_efficiency"] == pytest.approx(first["payload_bytes"] * 8 / 200 / 3180)
+    assert first["net_efficiency"] == pytest.approx(first["goodput_bps"] / 4.5e6)
+    # Between the data elements of a version 1 frame and all of those after the preamble.
+    assert 3180 < first["payload_bytes"] * 8 / 200 / first["spectral_efficiency"] < 3900
 
 
 def test_the_summary_has_a_row_for_each_stream():

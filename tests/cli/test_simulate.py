@@ -86,7 +86,12 @@ def test_reproduce_quick(tmp_path, paper):
     claims = run_json(f"reproduce {paper} --quick --output", tmp_path)
     assert len(claims) >= 4
     assert all(claim["ours"] in (tmp_path / "results.md").read_text() for claim in claims)
-    assert len(list(tmp_path.glob("*.png"))) >= 3
+    # So few frames decide nothing that is random.
+    assert all(claim["agrees"] is None for claim in claims if " dB" in claim["accepted"])
+    assert {claim["verdict"] for claim in claims} <= {"reproduced", "refuted", "undecided"}
+    widths = [int.from_bytes(path.read_bytes()[16:20]) for path in tmp_path.glob("*.png")]
+    assert len(widths) >= 3
+    assert min(widths) >= 1200
 
 
 @pytest.mark.parametrize("name", ["-", "/dev/stdout"])

@@ -107,9 +107,10 @@ def test_every_kind_of_scheme_carries_a_file(scheme):
     assert codes == {Code.LDPC, Code.LDPC_SHORT}
 
 
-def test_a_file_crosses_live(tmp_path):
+@pytest.mark.parametrize("scheme", ["auto", "mmarq", "antenna-scheduling", "eigenmode"])
+def test_a_file_crosses_live(tmp_path, scheme):
     sent = random_file(tmp_path, 200_000)
-    run("loopback --code ldpc --input", sent, "--output", tmp_path / "out")
+    run(f"loopback --code ldpc --scheme {scheme} --input", sent, "--output", tmp_path / "out")
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
 
 

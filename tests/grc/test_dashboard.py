@@ -69,8 +69,7 @@ def test_the_history_agrees_with_the_simulators_own_counts():
             history.add(arrival.detection)
     truth = SimulationResult(point, [measure_run(point)], 0)
     goodput, snr_db, delay_ms, loss = history.readouts()
-    elements = point.link.data_elements(2)
-    assert goodput == pytest.approx(truth["block_efficiency"] * elements / 1e3, rel=0.03)
+    assert goodput == pytest.approx(truth._totals["block_bits"] / 1e6, rel=0.03)
     assert (snr_db, loss) == (pytest.approx(15, abs=1.5), pytest.approx(0, abs=0.5))
     assert 1 < delay_ms < 1e3 * truth["mean_delay_s"]
     fates = {event.fate for event in history.events}

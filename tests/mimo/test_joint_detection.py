@@ -36,7 +36,15 @@ def enumerate_llrs(y, h, widths, prior):
     return llr - prior
 
 
-SHAPES = [(4, [4, 2, 4, 2]), (2, [6, 4]), (3, [1, 8, 2]), (2, [2, 4, 2]), (1, [2, 2]), (1, [8])]
+SHAPES = [
+    (2, [10, 1]),
+    (4, [4, 2, 4, 2]),
+    (2, [6, 4]),
+    (3, [1, 8, 2]),
+    (2, [2, 4, 2]),
+    (1, [2, 2]),
+    (1, [8]),
+]
 
 
 @pytest.mark.parametrize("with_prior", [False, True])
@@ -64,7 +72,7 @@ def test_a_spent_node_budget_still_gives_mostly_right_bits():
     assert 0.9 < np.mean((cut > 0) == (exact > 0)) < 1
 
 
-@pytest.mark.parametrize("widths", [[4, 4], [6, 2], [1, 8]])
+@pytest.mark.parametrize("widths", [[4, 4], [6, 2], [1, 8], [10, 2]])
 def test_near_ml_is_exact_for_two_layers(simd_target, widths):
     y, h, prior = vectors(3, 2, widths)
     ours = phy.detect(y, h, VARIANCE, widths, "near-ml")

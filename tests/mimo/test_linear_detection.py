@@ -9,7 +9,7 @@ from scipy.stats import norm
 from support.signals import gaussian
 from support.standard import constellation
 
-MODULATIONS = [1, 2, 4, 6, 8]
+MODULATIONS = [1, 2, 4, 6, 8, 10]
 
 
 def max_log(estimate, sinr, bits_per_symbol, prior):

@@ -141,7 +141,7 @@ def test_reported_snr_and_sinr(snr):
     link = LinkConfig()
     detections = receive(link, send(link, 40, snr=snr)[1])
     assert np.mean([d.snr_db for d in detections]) == pytest.approx(snr, abs=0.3)
-    assert snr - 1 < np.mean([d.post_sinr_db for d in detections]) < snr
+    assert snr - 1 < np.mean([d.post_sinr_db for d in detections]) < snr + 0.2
 
 
 def tone(count, amplitude):

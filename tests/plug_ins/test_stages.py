@@ -94,7 +94,7 @@ def test_the_tutorials_estimator_learns_from_exported_frames(tmp_path):
     options = "--rate 1.92M --channel eva --doppler 70 --snr 10"
     run("export --frames 1000 --seed 5", options, "--output", tmp_path / "train.npz")
     own = goodput(options, "--scheme mmarq --estimator", tmp_path / "learned.py")
-    assert own > 0.9 * goodput(options, "--scheme mmarq")
+    assert own > 0.9 * goodput(options, "--scheme mmarq --frame-version 1")
 
 
 def test_exported_frames_are_their_channel_times_their_symbols_and_unit_noise():

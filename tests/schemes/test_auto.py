@@ -93,7 +93,7 @@ def test_share_of_capacity(doppler, share):
     ("doppler", "share"), [(3, pytest.approx(1, abs=0.05)), (150, pytest.approx(0, abs=0.3))]
 )
 def test_it_precodes_only_while_reports_are_fresh_enough(doppler, share):
-    link, precoded = LinkConfig(antennas="4x4", rate="1.92M", scheme="auto"), []
+    link, precoded = LinkConfig(antennas="4x4", rate="1.92M", scheme="auto", frame_version=1), []
     channel = ChannelConfig(channel="rayleigh", snr=3, doppler=doppler)
     carry_files(
         link,

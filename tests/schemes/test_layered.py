@@ -32,7 +32,7 @@ def test_chase_repeats_the_same_symbols_and_ir_goes_on_where_it_stopped():
     def repeats(combining):
         return [
             (a, first)
-            for grant in grants_of(combining=combining)
+            for grant in grants_of(combining=combining, frame_version=1)
             for a, count, first in grant
             if count == 2
         ]
@@ -103,7 +103,7 @@ def test_best_first_ordering_raises_the_worst_layer():
 
 
 def test_the_papers_table_has_seven_mcss():
-    link = LinkConfig(scheme="mmarq", mcs_table="zheng")
+    link = LinkConfig(scheme="mmarq", mcs_table="zheng", frame_version=1)
     loop = carry_files(
         link, ChannelConfig(channel="rayleigh", snr=6, doppler=30), 600_000, time_domain=False
     )

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio.mimo_harq import Code, _core, choose_list_size, list_ratio
 from gnuradio.mimo_harq.papers import lin
-from gnuradio.mimo_harq.schemes.space_time.list_size import codebook
+from gnuradio.mimo_harq.schemes.space_time.list_size import codebook, ml_ranks
 from gnuradio.mimo_harq.simulation.results import SimulationResult
 from gnuradio.mimo_harq.simulation.runs import measure_run
 from support.signals import gaussian
@@ -99,4 +99,12 @@ def test_the_list_ratio_and_its_inverse():
     size = choose_list_size(8, 0.9, exact=True)
     below, reached, whole = list_ratio([size - 1, size, 4096], 8, exact=True)
     assert below < 0.9 <= reached < whole == 1
-    assert size < choose_list_size(8, 0.9)
+    assert size < choose_list_size(8, 0.9, exact=False)
+
+
+def test_a_measured_list_size_holds_the_ml_decisions_of_other_packets():
+    size = choose_list_size(4 - lin.PAPER_DB, 0.95)
+    needed = ml_ranks(4 - lin.PAPER_DB, 4, "rs-16-3", 300, seed=1)
+    assert np.mean(needed.max(axis=1) <= size) == pytest.approx(0.95, abs=0.04)
+    # A list of one is the first transmission's own decision, which fails 8 times in 10.
+    assert np.mean(needed.max(axis=1) > 1) == pytest.approx(0.78, abs=0.07)

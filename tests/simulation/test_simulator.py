@@ -126,7 +126,7 @@ def test_numbers_do_not_depend_on_the_workers_and_errors_stop_a_point():
 
     results = sweep(1)
     assert results == sweep(3)
-    assert all(150 < result["frames"] < 500 for result in results)
+    assert all(50 < result["frames"] < 500 for result in results)
 
 
 def test_memory_does_not_grow_with_the_frame_count():

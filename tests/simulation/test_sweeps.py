@@ -64,7 +64,9 @@ def test_a_target_out_of_reach_is_said_to_be():
 
 
 def test_an_error_free_run_has_no_spread():
-    link = LinkConfig(rate="1.92M", scheme="mmarq", modulation="qpsk", code_rate=0.5)
+    link = LinkConfig(
+        rate="1.92M", scheme="mmarq", modulation="qpsk", code_rate=0.5, frame_version=1
+    )
     [result] = simulate(link, ChannelConfig(channel="awgn", snr=30), **QUICK | {"frames": 200})
     assert result.interval("goodput_bps") == pytest.approx([result["goodput_bps"]] * 2, rel=0.002)
 

@@ -88,5 +88,9 @@ def constellation(bits_per_symbol):
         4: (lambda i: s[i] * (2 - s[i + 2]), 10),
         6: (lambda i: s[i] * (4 - s[i + 2] * (2 - s[i + 4])), 42),
         8: (lambda i: s[i] * (8 - s[i + 2] * (4 - s[i + 4] * (2 - s[i + 6]))), 170),
+        10: (
+            lambda i: s[i] * (16 - s[i + 2] * (8 - s[i + 4] * (4 - s[i + 6] * (2 - s[i + 8])))),
+            682,
+        ),
     }[bits_per_symbol]
     return labels, (axis(0) + 1j * axis(1)) / math.sqrt(power)

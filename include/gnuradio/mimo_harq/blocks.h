@@ -63,8 +63,10 @@ public:
 
 /// One complex stream per receive antenna to message port "frames". In `real_time` it sheds
 /// frames rather than fall behind.
-MIMO_HARQ_API std::shared_ptr<DemodulatorBlock>
-make_demodulator(const FrameFormat& format, bool real_time, EstimatorFactory estimator = {});
+MIMO_HARQ_API std::shared_ptr<DemodulatorBlock> make_demodulator(const FrameFormat& format,
+                                                                 bool real_time,
+                                                                 EstimatorFactory estimator = {},
+                                                                 int threads = 1);
 
 class MIMO_HARQ_API DetectorBlock : public block {
 public:

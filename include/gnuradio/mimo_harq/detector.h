@@ -53,6 +53,7 @@ struct DetectorSettings {
     /// Decode failed blocks to the end, so that bit errors can be counted.
     bool keep_guesses = false;
     std::size_t soft_store_bytes = std::size_t{64} << 20;
+    int threads = 1; ///< 0 is every core. The results are the same with any number
 };
 
 } // namespace gr::mimo_harq

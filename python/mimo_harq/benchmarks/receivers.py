@@ -5,6 +5,7 @@ import os
 import random
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -30,7 +31,7 @@ _WARM_UP_FRAMES = 16
 _THRESHOLD_ERRORS = 0.1
 
 
-def _grants(link: LinkConfig) -> list[Grant]:
+def looped_grants(link: LinkConfig) -> list[Grant]:
     """In a loop, each is new to the receiver."""
     layers, draw = link.layer_count, random.Random(0).randbytes
     size = _MCS.payload_bytes(link.data_elements(layers))
@@ -53,7 +54,7 @@ def _grants(link: LinkConfig) -> list[Grant]:
 
 def _receive(link: LinkConfig, channel: ChannelConfig, frames: int) -> tuple[list[float], float]:
     """The receiver's time for each frame, and the share of blocks that fail."""
-    messages = [_core.grant_message(link._resources, grant) for grant in _grants(link)]
+    messages = [_core.grant_message(link._resources, grant) for grant in looped_grants(link)]
     chain, seconds, decoded = timed_chain(link, channel), [], 0
     for frame in range(_WARM_UP_FRAMES + frames):
         detections = chain.carry(messages[frame % _LOOP_FRAMES])
@@ -68,7 +69,7 @@ def _decoded_blocks(message: object) -> int:
     return sum(bool(outcome[4]) for outcome in detection.outcomes) if detection else 0
 
 
-def _near_threshold(link: LinkConfig) -> ChannelConfig:
+def near_threshold(link: LinkConfig) -> ChannelConfig:
     """The lowest SNR, in quarter decibels, at which nine blocks in ten pass."""
     channels = (ChannelConfig(channel="awgn", snr=snr_db) for snr_db in count(6, 0.25))
     return next(each for each in channels if _receive(link, each, 48)[1] <= _THRESHOLD_ERRORS)
@@ -76,7 +77,7 @@ def _near_threshold(link: LinkConfig) -> ChannelConfig:
 
 def on_one_core(antennas: str, frames: int) -> Iterator[Measurement]:
     link = LinkConfig(antennas=antennas, rate=30.72e6)
-    channel = _near_threshold(link)
+    channel = near_threshold(link)
     seconds, errors = _receive(link, channel, frames)
     name = f"receiver, {describe(link)}, {channel.snr:g} dB"
     yield Measurement(f"{name}, a frame on one core", 1e6 * float(np.mean(seconds)), "us")
@@ -96,12 +97,13 @@ class _Counter(MessageBlock):
         self.times.append(time.perf_counter())
 
 
-def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
-    """In a flowgraph, where the demodulator and the detector have a core each."""
-    link = LinkConfig(antennas=antennas, rate=30.72e6)
-    channel, frame = _near_threshold(link), link._frame_format()
+def _as_blocks(
+    link: LinkConfig, channel: ChannelConfig, frames: int, cores: list[int]
+) -> tuple[float, float]:
+    """The speed against real time on those cores, and the share of blocks that fail."""
+    link, frame = replace(link, threads=len(cores)), link._frame_format()
     encoder, modulator = _core.FrameEncoder(frame), _core.Modulator(frame)
-    sent = np.hstack([modulator.modulate(encoder.encode(grant)) for grant in _grants(link)])
+    sent = np.hstack([modulator.modulate(encoder.encode(grant)) for grant in looped_grants(link)])
     heard = _core.ChannelModel(channel_spec(link, channel)).propagate(
         np.hstack([sent, sent[:, :1024]])
     )
@@ -114,13 +116,31 @@ def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
     connect_ports(graph, link.rx_antennas, source, first)
     graph.msg_connect(first, "frames", second, "frames")
     graph.msg_connect(second, "detections", counter, "detections")
-    if len(cores := sorted(os.sched_getaffinity(0))) > 1:
-        for block, core in (source, 0), (first, 0), (second, 1), (counter, 0):
-            block.set_processor_affinity([cores[core]])
+    for block in source, first, second, counter:
+        block.set_processor_affinity(cores)
     with running(graph):
         counter.stopped.wait()
-    times, name = counter.times[_WARM_UP_FRAMES:], f"receiver, {describe(link)}, {channel.snr:g} dB"
+    times = counter.times[_WARM_UP_FRAMES:]
     speed = (len(times) - 1) * link.frame_duration_s / (times[-1] - times[0])
-    yield Measurement(f"{name}, as blocks", speed, "x real time")
-    errors = 1 - float(np.mean(counter.decoded)) / link.layer_count
-    yield Measurement(f"{name}, as blocks, failed blocks", 100 * errors, "%")
+    return speed, 1 - float(np.mean(counter.decoded)) / link.layer_count
+
+
+def as_blocks(antennas: str, frames: int) -> Iterator[Measurement]:
+    """In a flowgraph, on every core."""
+    link, cores = LinkConfig(antennas=antennas, rate=30.72e6), sorted(os.sched_getaffinity(0))
+    channel = near_threshold(link)
+    speed, errors = _as_blocks(link, channel, frames, cores)
+    name = f"receiver, {describe(link)}, {channel.snr:g} dB, as blocks"
+    yield Measurement(name, speed, "x real time")
+    yield Measurement(f"{name}, failed blocks", 100 * errors, "%")
+
+
+def on_two_cores(frames: int, rounds: int) -> Iterator[Measurement]:
+    """Against one. They take turns, so a busy host slows them alike."""
+    link, cores = LinkConfig(antennas="4x4", rate=15.36e6), sorted(os.sched_getaffinity(0))
+    channel = near_threshold(link)
+    speeds = [
+        [_as_blocks(link, channel, frames, cores[:n])[0] for n in (1, 2)] for _ in range(rounds)
+    ]
+    ratio = float(np.median([two / one for one, two in speeds]))
+    yield Measurement(f"receiver, {describe(link)}, two cores against one", ratio, "x")

@@ -3,7 +3,7 @@
 
 from collections.abc import Collection, Iterator
 
-from . import chains, kernels, receivers, stages
+from . import chains, kernels, many_cores, receivers, stages
 from .measure import Measurement
 
 PARTS = ("loopback", "kernels", "receivers", "stages")
@@ -26,6 +26,8 @@ def measure(parts: Collection[str], quick: bool) -> Iterator[Measurement]:
     if "receivers" in parts:
         yield from receivers.on_one_core("2x2", frames)
         yield from receivers.as_blocks("4x4", frames)
+        yield from receivers.on_two_cores(frames // 8, max(rounds // 4, 1))
+        yield from many_cores.predict(frames // 10)
     if "stages" in parts:
         yield from stages.split(frames)
         yield from stages.scaling(frames // 4)

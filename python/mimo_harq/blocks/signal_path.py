@@ -53,7 +53,9 @@ def demodulator(config: LinkConfig, real_time: bool = False) -> gr.block:
 
     In `real_time` it sheds frames rather than fall behind: see `counters()`.
     """
-    return _core.make_demodulator(config._frame_format(), real_time, config._estimator_maker())
+    return _core.make_demodulator(
+        config._frame_format(), real_time, config._estimator_maker(), config._stage_threads
+    )
 
 
 class detector(Composite):
@@ -65,7 +67,9 @@ class detector(Composite):
     def __init__(self, config: LinkConfig, user: int = 0) -> None:
         super().__init__("detector", antenna_ports(0), antenna_ports(0))
         self._user = user
-        self._block = _core.make_detector(config._detector_settings(user))
+        settings = config._detector_settings(user)
+        settings.threads = config._stage_threads
+        self._block = _core.make_detector(settings)
         self.message_port_register_hier_in("frames")
         self.msg_connect(self, "frames", self._block, "frames")
         self.pass_out(self._block, "detections", *TAPS)

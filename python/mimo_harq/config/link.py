@@ -15,7 +15,15 @@ WAVEFORM_SETTINGS = tuple(
 )
 _FIXED_WHILE_RUNNING = (
     *(each.name for each in fields(Waveform) if each.name != "layers"),
-    *("users", "acknowledged", "feedback_delay", "processes", "estimator", "blind_transmissions"),
+    *(
+        "users",
+        "acknowledged",
+        "feedback_delay",
+        "processes",
+        "estimator",
+        "blind_transmissions",
+        "threads",
+    ),
 )
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the receiver estimates, detects and decodes."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -40,6 +41,17 @@ class Receiver:
     cancel_errors: bool = _setting(
         False, boolean, "SIC also cancels blocks that fail their CRC, as Zheng et al. do."
     )
+
+    threads: int = _setting(
+        0,
+        ZeroIsAuto(Integer(0, 1024)),
+        "Of a live receiver; auto is every core that the process may use.",
+    )
+
+    @property
+    def _stage_threads(self) -> int:
+        """For the demodulator, and for the detector. Each leaves the other its own thread."""
+        return max((self.threads or len(os.sched_getaffinity(0))) - 1, 1)
 
     def _estimator_maker(self) -> Callable[[], Any] | None:
         """None for the built-in one."""

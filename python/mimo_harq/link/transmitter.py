@@ -59,7 +59,7 @@ class LinkTransmitter:
         self.frame_limit = frame_limit
         self._scheduler = UserScheduler(config.user_scheduling, len(sources))
         self._next_frame = 0
-        self._must_send = False
+        self._must_send = self._ends_differ = False
         self._new_configs: deque[LinkConfig] = deque(maxlen=1)
 
     def _usual_processes(self) -> int:
@@ -96,6 +96,7 @@ class LinkTransmitter:
         ours = not message.report or message.report.epoch == self._epoch
         if ours and message.settings:
             self.mismatch = self._difference(message)
+            self._ends_differ = self.mismatch is not None
         if (
             ours
             and message.user < len(self.users)
@@ -103,7 +104,7 @@ class LinkTransmitter:
             and user.is_new(message)
         ):
             # Ends that differ stay with version 1, where the difference shows.
-            user.unread.append(message._replace(advice=None) if self.mismatch else message)
+            user.unread.append(message._replace(advice=None) if self._ends_differ else message)
         else:
             self.statistics.ignored_reports += 1
 

@@ -109,7 +109,7 @@ class UserLink:
         for _ in range(index):
             self.give_up_oldest(missed=self.heard_silence)
         grant = self.in_flight.popleft()
-        self._shaper.count_heard(self._user)
+        self._shaper.count_heard(self._user, report.hit_symbols > 0)
         if advice:
             self._shaper.advise(self._user, advice)
         self._sinr_db = report.post_sinr_db

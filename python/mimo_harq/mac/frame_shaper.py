@@ -16,10 +16,13 @@ _PROBE_FRAMES = 8
 _UNANSWERED_FRAMES = 4
 """So many in a row end version 2, until that receiver advises again."""
 _HEADER_ERROR = 0.01
-_MISS_STEP_DB, _HEARD_STEP_DB, _MOST_MARGIN_DB = 2.0, 0.006, 24.0
-"""The margin settles where 0.3% of the headers are missed. Bursts may take all of it."""
-_LEAST_SNR_DB = 1.0
-"""Where headers are missed below this, version 1 is better: its Walsh word has fewer values."""
+_MISS_STEP_DB, _HEARD_STEP_DB = 2.0, 0.006
+"""The margin settles where 0.3% of the headers are missed."""
+_MOST_MARGIN_DB, _MOST_BURST_MARGIN_DB = 6.0, 24.0
+"""More helps only against bursts: in fast fading, a longer header outlasts the channel."""
+_BURSTY_SHARE, _MEMORY_FRAMES = 0.1, 64
+_LEAST_SNR_DB, _MOST_MISSED_SHARE = 0.0, 0.01
+"""Where headers are missed at such an SNR, version 1 is better: its Walsh word has fewer values."""
 
 
 @lru_cache(64)
@@ -39,7 +42,7 @@ class FrameShaper:
         self._advice: list[tuple[float, int] | None] = [None] * users
         self._unanswered = [0] * users
         self._agreed: tuple[float, int] | None = None
-        self._margin_db = 0.0
+        self._margin_db = self._hit_share = self._missed_share = 0.0
         self._shapes: dict[tuple[int, int, int], int] = {}
         self._sizes = list(header_snrs_db(config._resources.header_elements(0), True))
 
@@ -50,7 +53,10 @@ class FrameShaper:
         if len(given) == len(self._advice):
             self._agreed = min(snr_db for snr_db, _ in given), max(pilots for _, pilots in given)
 
-    def count_heard(self, user: int) -> None:
+    def count_heard(self, user: int, hit: bool) -> None:
+        """`hit` says that the frame met a burst."""
+        self._hit_share += (hit - self._hit_share) / _MEMORY_FRAMES
+        self._missed_share -= self._missed_share / _MEMORY_FRAMES
         self._unanswered[user] = 0
         if self._margin_db > 0:
             self._margin_db -= _HEARD_STEP_DB
@@ -61,14 +67,16 @@ class FrameShaper:
         if self._unanswered[user] >= _UNANSWERED_FRAMES:
             self.advise(user, None)
         elif missed and self._agreed:
-            self._margin_db = min(self._margin_db + _MISS_STEP_DB, _MOST_MARGIN_DB)
+            self._missed_share += 1 / _MEMORY_FRAMES
+            most_db = _MOST_BURST_MARGIN_DB if self._hit_share > _BURSTY_SHARE else _MOST_MARGIN_DB
+            self._margin_db = min(self._margin_db + _MISS_STEP_DB, most_db)
 
     def shape(self, grant: Grant, header_bits: int, frame: int) -> int:
         """The shortest header that the SNR allows for so many bits, and the advised pilots."""
         if not self._agreed or self.config.frame_version == 1:
             return 0
         snr_db, pilots = self._agreed
-        if snr_db < _LEAST_SNR_DB and self._margin_db > _MISS_STEP_DB:
+        if snr_db < _LEAST_SNR_DB and self._missed_share > _MOST_MISSED_SHARE:
             return 0
         if grant.precoder is not None or (grant.antennas and max(grant.antennas) >= grant.layers):
             pilots = _OF_LAYERS

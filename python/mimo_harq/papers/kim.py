@@ -56,6 +56,8 @@ def _point(lab: Lab, snr: float, frames: int = 8000, **changes: Any) -> Point:
         # The header must outlast five transmissions of the data, far below its usual SNR.
         changes["header_elements"] = 540 if "rate" in changes else 2400
 
+    assert changes.keys() <= {name for each in (link, channel, method) for name in vars(each)}
+
     def own(settings: Any) -> Any:
         return replace(
             settings, **{k: v for k, v in changes.items() if k in settings.__dataclass_fields__}

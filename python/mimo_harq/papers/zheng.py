@@ -126,6 +126,7 @@ def reproduce(lab: Lab) -> None:
     _capacities(lab)
     _error_curves(lab)
     _corrupted_streams(lab)
+    _error_propagation(lab)
     higher = A_GAIN._replace(text="higher")
     claim = "Compound errors of MSARQ over MSARQ-IC"
     lab.claim_gain(claim, higher, ideal("msarq", 0), ideal("msarq-ic", 0), "frame_error_rate")
@@ -201,6 +202,30 @@ def _corrupted_streams(lab: Lab) -> None:
         "Probability of at most so many",
         marks={"paper: over 0.7": [(2, 0.7)]},
     )
+
+
+def _error_propagation(lab: Lab) -> None:
+    receivers: dict[str, dict[str, Any]] = {
+        "MMSE-SIC that cancels failed blocks too": {},
+        "MMSE-SIC that cancels only what decodes": {"cancel_errors": False},
+        "MMSE with no cancellation": {"detector": "mmse"},
+    }
+    offsets = lab.by_depth((0,), (-1, 0), (-1, 0))
+    points = {
+        (name, offset): _ideal(lab, "mmarq", offset, max_retransmissions=0, **changes)
+        for name, changes in receivers.items()
+        for offset in offsets
+    }
+    results = lab.simulate("error propagation", points)
+    shares = {
+        key: share(each, "frames_with_one_or_two_failures", "failed_frames")
+        for key, each in results.items()
+    }
+    rows = [
+        [name, *(shares[name, each].text("%", ".0f") for each in offsets)] for name in receivers
+    ]
+    headings = "Receiver", *(f"SINR offset {each:+g} dB" for each in offsets)
+    lab.table("streams", "Error events that hit 1 or 2 streams", headings, rows)
 
 
 def _compare(

@@ -13,8 +13,8 @@ from ..samples.sigmf import FORMAT_VERSION
 
 
 def _harmless(settings: dict[str, Any]) -> dict[str, Any]:
-    """The link's settings but for the scheme, which a receiver does not need, and any program."""
-    names = LinkConfig.__dataclass_fields__.keys() - {"scheme", "options"}
+    """The link's settings but for the scheme, the host's threads, and any program."""
+    names = LinkConfig.__dataclass_fields__.keys() - {"scheme", "options", "threads"}
     return {
         name: value
         for name, value in settings.items()

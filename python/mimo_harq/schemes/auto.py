@@ -67,7 +67,7 @@ def _needed(rung: Rung, symbols: int) -> float:
 
 
 class Auto(Scheme):
-    """Retransmissions come first in a frame, oldest first, so no block ever waits for a younger one."""
+    """Retransmissions come first in a frame, oldest first, so none waits for a younger block."""
 
     @dataclass(frozen=True, kw_only=True)
     class Options(ChannelReportOptions, RateOptions, SelectionOptions):

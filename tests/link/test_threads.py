@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver's results do not depend on its threads."""
+
+import numpy as np
+import pytest
+from gnuradio.mimo_harq import ChannelConfig, LinkConfig, _core
+from gnuradio.mimo_harq.benchmarks.many_cores import finish_time
+from gnuradio.mimo_harq.channels.models import channel_spec
+from gnuradio.mimo_harq.simulation.runs import Method, Point
+from support.command import run_json
+from support.signals import transmit
+
+
+@pytest.mark.parametrize(
+    ("settings", "air"),
+    [
+        ({"antennas": "4x4", "rate": "15.36M"}, {"channel": "eva", "doppler": 70, "snr": 12}),
+        ({"code": "ldpc", "scheme": "mmarq"}, {"snr": 25, "interference": "bursts:10:100u:1.13m"}),
+        ({"detector": "mmse-pic", "frame_version": 1}, {"interference": "band:0:-2M:-1M"}),
+    ],
+)
+def test_every_detection_is_the_same_on_any_number_of_threads(settings, air):
+    link, channel = LinkConfig(**settings), ChannelConfig(**air)
+    loop, grants = Point(link, channel, Method(frames=40)).new_loop(), []
+    while grant := loop.next_grant():
+        grants.append(grant)
+        loop.send(grant)
+    heard = _core.ChannelModel(channel_spec(link, channel)).propagate(transmit(link, grants))
+
+    def detections(threads):
+        own = link._detector_settings()
+        own.threads = threads
+        detector = _core.FrameDetector(own)
+        frames = _core.Demodulator(link._frame_format(), threads=threads).demodulate(heard)
+        return [
+            (d.outcomes, d.post_sinr_db, d.information, d.late_blocks, d.hit_symbols)
+            for d in map(detector.detect, frames)
+        ]
+
+    alone = detections(1)
+    assert {ack for outcomes, *_ in alone for *_, ack, _ in outcomes} == {False, True}
+    assert detections(2) == detections(16) == alone
+
+
+def test_a_live_link_gives_the_same_figures_with_a_pool():
+    first, second = (
+        run_json(f"loopback --frames 100 --antennas 4x4 --threads {n}")[0] for n in (1, 8)
+    )
+    assert first | {"realtime_factor": 0} == second | {"realtime_factor": 0}
+
+
+def test_the_prediction_waits_for_the_slowest_thread():
+    assert finish_time([3, 1, 1, 1], 1) == 6
+    np.testing.assert_allclose([finish_time([3, 1, 1, 2], n) for n in (2, 4)], [4, 3], atol=1e-4)
