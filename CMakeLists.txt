@@ -57,7 +57,8 @@ endif()
 # Installs a loadable module in a folder of the Python package, from where it finds our library.
 function(install_in_package target folder)
     cmake_path(SET destination NORMALIZE ${package_dir}/${folder})
-    install(TARGETS ${target} DESTINATION ${destination})
+    # `make demo` builds none but _core.
+    install(TARGETS ${target} DESTINATION ${destination} OPTIONAL)
     if(NOT SKBUILD)
         cmake_path(ABSOLUTE_PATH destination BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX})
         file(RELATIVE_PATH to_library ${destination} ${CMAKE_INSTALL_FULL_LIBDIR})

@@ -1,11 +1,17 @@
 # The distribution's interpreter is the one that sees GNU Radio.
 PYTHON ?= /usr/bin/python3
-PACKAGES ?= g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
-	libhwy-dev libtbb-dev libeigen3-dev libzmq3-dev cppzmq-dev libitpp-dev \
-	libuhd-dev libsoapysdr-dev python3-dev python3-venv \
-	libssl-dev zlib1g-dev python3-numpy python3-scipy python3-zmq python3-click python3-rich \
-	python3-matplotlib python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py python3-nacl \
-	gir1.2-gtk-3.0
+DEMO_PACKAGES := g++ cmake ninja-build ccache pkg-config git gnuradio gnuradio-dev pybind11-dev \
+	libhwy-dev libtbb-dev libeigen3-dev libzmq3-dev cppzmq-dev libssl-dev zlib1g-dev python3-dev \
+	python3-venv python3-numpy python3-zmq python3-click python3-rich
+# A whole build, once there, is kept whole, so that its modules match the library.
+ifeq ($(MAKECMDGOALS)$(wildcard build/virtual_radio/*.so),demo)
+PACKAGES ?= $(DEMO_PACKAGES)
+TARGET := _core
+else
+PACKAGES ?= $(DEMO_PACKAGES) libitpp-dev libuhd-dev libsoapysdr-dev python3-scipy python3-matplotlib \
+	python3-pyqt5 python3-pyqtgraph python3-pandas python3-h5py python3-nacl gir1.2-gtk-3.0
+TARGET := all
+endif
 TEST_PACKAGES ?= python3-distributed python3-jsonschema iproute2 iputils-ping iperf3 \
 	soapysdr-module-uhd python3-ipython python3-nbformat
 BIN := .venv/bin
@@ -13,17 +19,18 @@ BIN := .venv/bin
 export CCACHE_BASEDIR := $(CURDIR)
 export CCACHE_NOHASHDIR := 1
 
-.PHONY: build packages demo test-tools test sanitize soak deb lint format clean
+.PHONY: build packages demo test-tools test sanitize soak deb docs lint format clean
 
 build: $(BIN)/python | packages
-	@test -e build/build.ninja || cmake -S . -B build -G Ninja --log-level=WARNING -Wno-dev \
+	@cmake -S . -B build -G Ninja --log-level=WARNING -Wno-dev \
 		"-DCMAKE_INSTALL_PREFIX=$(CURDIR)/.venv" "-DMIMO_HARQ_PYTHON=$(CURDIR)/$(BIN)/python" \
-		-DCMAKE_INSTALL_MESSAGE=NEVER
-	@cmake --build build --parallel $$(nproc)
+		-DCMAKE_INSTALL_MESSAGE=NEVER >/dev/null
+	@cmake --build build --parallel $$(nproc) --target $(TARGET)
 	@rm -rf .venv/lib/python3*/site-packages/gnuradio/mimo_harq .venv/share/gnuradio
 	@cmake --install build >/dev/null
 
 packages:
+	@$(if $(PACKAGES),tools/check-system)
 	@tools/install-packages $(PACKAGES)
 
 $(BIN)/python: | packages
@@ -56,9 +63,12 @@ deb: packages
 	cmake --build build-deb --parallel $$(nproc)
 	cd build-deb && cpack
 
+docs: .venv/dev-tools
+	$(BIN)/mkdocs build --quiet --strict
+
 CXX_FILES = $(shell find examples include lib python tests virtual_radio -name '*.cc' -o -name '*.h')
 
-lint: build .venv/dev-tools
+lint: build .venv/dev-tools docs
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

@@ -435,7 +435,7 @@ documentation: 'The settings that both ends share. Give its id to the other bloc
 
   TX Selection: With more antennas than layers, send on the strongest.
 
-  Target Error: The first-try error rate that a stream''s MCS aims at; auto is 0.1, or the shortfall.
+  Target Error: The initial block error rate that a stream''s MCS aims at; auto is 0.1, or the shortfall.
 
   SINR Offset (dB): Added to reported SINRs; the outer loop starts from it.
 

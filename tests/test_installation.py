@@ -39,3 +39,21 @@ def test_bench_compares_with_itpp():
     results = {result["name"]: result for result in run_json("bench --quick")}
     assert results["turbo decoding, K=6144"]["peer"] == "IT++"
     assert all(result["value"] > 0 or "%" in result["unit"] for result in results.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "status", "said"),
+    [
+        ("debian", "13", 0, ""),
+        ("debian", "11", 1, "not supported"),
+        ("ubuntu", "22.04", 1, "not supported"),
+        ("ubuntu", "24.04", 0, "not been tested"),
+        ("arch", "", 0, "not been tested"),
+    ],
+)
+def test_the_set_up_says_what_it_supports(tmp_path, name, version, status, said):
+    (tmp_path / "release").write_text(f'PRETTY_NAME="A B"\nID={name}\nVERSION_ID="{version}"\n')
+    command = [ROOT / "tools/check-system", tmp_path / "release"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, len(result.stderr.splitlines())) == (status, bool(said))
+    assert said in result.stderr

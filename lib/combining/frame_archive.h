@@ -27,7 +27,7 @@ public:
     std::vector<int> revisit(FrameJob& job);
 
     /// The mutual information that the process's block will have, in bits, once the blocks before
-    /// it in each frame are cancelled. Its poorest code block counts for all, since a top-up is
+    /// it in each frame are cancelled. Its poorest code block counts for all, since a repeat is
     /// shared out evenly.
     float promised_bits(int process) const;
 

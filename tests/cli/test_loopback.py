@@ -76,7 +76,7 @@ def test_a_seed_fixes_the_result():
 
 def test_the_summary_has_a_row_for_each_stream():
     text = run("loopback --frames 50 --antennas 3x3").stdout.decode()
-    assert all(heading in text for heading in ("Goodput", "First-try errors", "Retransmissions"))
+    assert all(heading in text for heading in ("Goodput", "Initial BLER", "Retransmissions"))
     assert len([line for line in text.splitlines() if "QAM" in line or "QPSK" in line]) == 3
 
 

@@ -142,3 +142,19 @@ def test_echoes_beyond_the_prefix_are_not_taken_for_interference():
     air = {"antennas": "4x4", "channel": "etu", "doppler": 5, "snr": 35, "csi": "estimated"}
     rejecting, plain = (measure(150, rejection=each, **air) for each in (True, False))
     assert rejecting["goodput_bps"] > 0.97 * plain["goodput_bps"]
+
+
+@pytest.mark.parametrize("asks", [False, True])
+def test_a_users_scheme_gets_lean_frames_only_by_asking(tmp_path, asks):
+    (tmp_path / "mine.py").write_text(f"""
+from gnuradio.mimo_harq import find_scheme
+
+class Mine(find_scheme("mmarq")):
+    def plan(self):
+        grant = super().plan()
+        if {asks}:
+            assert self.fit_frame(grant, 2, 2) == self.config.data_elements(2, grant.shape)
+        return grant
+""")
+    grants = grants_of(LinkConfig(rate="1.92M", scheme=str(tmp_path / "mine.py")), CABLE, 40)
+    assert any(grant.shape for grant in grants) == asks

@@ -158,7 +158,7 @@ def simulate(**options: Any) -> None:
                 "Capacity\nb/s/Hz",
                 "BER",
             )
-            table = new_table(*headings, "First-try\nerrors", "Residual\nerrors", "99% delay\nms")
+            table = new_table(*headings, "Initial\nBLER", "Residual\nBLER", "99% delay\nms")
             for result in results:
                 table.add_row(*_row(result))
             console(stderr=bool(piped_flags(options))).print(table)

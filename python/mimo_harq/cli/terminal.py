@@ -88,13 +88,13 @@ def print_summary(result: RunResult, stderr: bool) -> None:
         f"{result.spectral_efficiency:.2f} bits per data element"
     )
     show(f"{statistics.frames:,} frames ({result.air_time_s:.3f} s on the air{speed})")
-    table = new_table("Stream", "First-try errors", "Retransmissions", "Dropped", "Usual MCS")
+    table = new_table("Stream", "Initial BLER", "Retransmissions", "Dropped", "Usual MCS")
     for layer, stream in sorted(statistics.streams.items()):
         counts = f"{stream.first_error_rate:.1%}", str(stream.retransmissions), str(stream.dropped)
         table.add_row(str(layer), *counts, stream.usual_mcs or "-")
     show(table)
     if result.link.scheme == "auto" and statistics.first_error_rate > 0.2 and not result.blind:
-        show("First-try errors lose no data: auto starts boldly, then sends small top-ups.")
+        show("A high initial BLER loses no data: auto picks an aggressive MCS, and adds IR.")
     show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
     if result.radio:
         show("Radio: " + ", ".join(f"{name} {value:g}" for name, value in result.radio.items()))

@@ -23,7 +23,7 @@ class MarginOptions:
     target_error: float = scheme_setting(
         0.0,
         ZeroIsAuto(_ErrorRate(0, 0.95)),
-        "The first-try error rate that a stream's MCS aims at; auto is 0.1, or the shortfall.",
+        "The initial block error rate that a stream's MCS aims at; auto is 0.1, or the shortfall.",
     )
     sinr_offset: float = scheme_setting(
         0.0, Number(-15, 10), "Added to reported SINRs; the outer loop starts from it.", "dB"

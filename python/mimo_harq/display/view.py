@@ -29,7 +29,7 @@ _TIMELINE_REFRESHES = 6
 _READOUTS = (
     ("Goodput", "Mb/s", ".1f"),
     ("SNR", "dB", ".1f"),
-    ("Delay, from first try to decoded", "ms", ".1f"),
+    ("Delay, from first sent to decoded", "ms", ".1f"),
     ("Loss, blocks that HARQ gave up", "%", ".2f"),
 )
 _SIZE, _LEAST_SIZE = (1280, 820), (1000, 620)

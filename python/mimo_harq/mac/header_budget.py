@@ -24,14 +24,19 @@ class HeaderLengths:
         self.part = self._block + costs.start + costs.split
         """For a retransmission that shares its layer with another block."""
 
-    def of(self, grant: Grant, blocks: int) -> int:
-        """With so many new blocks that fill their layers."""
+    def of(self, grant: Grant, blocks: int, repeats: int = 0) -> int:
+        """With so many blocks that fill their layers, of which `repeats` have a start."""
         options = (
             grant.requests
             or grant.precoder is not None
             or (grant.antennas and max(grant.antennas) >= grant.layers)
         )
-        return self._frame + self._options * bool(options) + blocks * self._block
+        return (
+            self._frame
+            + self._options * bool(options)
+            + blocks * self._block
+            + repeats * self.repeat
+        )
 
 
 class HeaderBudget:

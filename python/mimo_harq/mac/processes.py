@@ -110,6 +110,7 @@ class HarqProcesses:
         self.frame = 0
         """The number of the frame that is being planned."""
         self._shaper: FrameShaper | None = None
+        self._has_users_scheme = False
         self._traffic = traffic
         self._user = user
         self._processes = processes
@@ -151,7 +152,7 @@ class HarqProcesses:
             for block in list(entity._held.values()):
                 entity._release(block)
         self._entities, self._entity_of, self._code = [], [], code
-        self.max_retransmissions = max_retransmissions
+        self.max_retransmissions, self._has_users_scheme = max_retransmissions, False
 
     def _check_carried(self, blocks: Sequence[TransportBlock]) -> None:
         for entity in self._entities:

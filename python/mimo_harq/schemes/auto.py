@@ -124,7 +124,7 @@ class Auto(Scheme):
     def plan(self) -> Grant:
         grant, sinrs_db, header_db = self._frame()
         lacking = self._lacking()
-        elements = self._fit_header(grant, self._header.open(grant, header_db, len(lacking)))
+        elements = self._fit_built_in(grant, self._header.open(grant, header_db, len(lacking)))
         self._ladder = self._ladders[grant.shape > 0]
         first_layer, first = self._add_repeats(grant, lacking, sinrs_db, elements)
         offset_db = self._offsets_db[grant.precoder is not None]

@@ -48,12 +48,17 @@ class Scheme(ABC):
         Call it once the grant has its antennas and requests. It is to carry so many `blocks`, of
         which `repeats` have a `buffer_start`. Without the call, the frame is of version 1.
         """
-        lengths = self._header_lengths
-        return self._fit_header(grant, lengths.of(grant, blocks) + repeats * lengths.repeat)
+        return self._fit(grant, self._header_lengths.of(grant, blocks, repeats))
 
-    def _fit_header(self, grant: Grant, bits: int) -> int:
+    def _fit_built_in(self, grant: Grant, header_bits: int) -> int:
+        """A user's scheme may build on ours and edit its grants, and then counts on version 1."""
+        if self.harq._has_users_scheme:
+            return self.config.data_elements(grant.layers)
+        return self._fit(grant, header_bits)
+
+    def _fit(self, grant: Grant, header_bits: int) -> int:
         if shaper := self.harq._shaper:
-            grant.shape = shaper.shape(grant, bits, self.harq.frame)
+            grant.shape = shaper.shape(grant, header_bits, self.harq.frame)
         return self.config.data_elements(grant.layers, grant.shape)
 
     @cached_property

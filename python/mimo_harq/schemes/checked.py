@@ -16,6 +16,7 @@ class CheckedScheme(Scheme):
     def __init__(self, kind: type[Scheme], config: LinkSettings, harq: HarqProcesses) -> None:
         super().__init__(config, harq)
         self._kind = kind
+        harq._has_users_scheme = True
         with self._blamed():
             self._own = kind(config, harq)
 

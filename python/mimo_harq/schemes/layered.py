@@ -86,7 +86,8 @@ class _Layered(Scheme):
             diagonal=self.options.diagonal,
         )
         failed = [entity.bundled_retransmissions() for entity, _ in self._groups]
-        self._elements = self.fit_frame(grant, grant.layers, sum(map(len, failed)))
+        bits = self._header_lengths.of(grant, grant.layers, sum(map(len, failed)))
+        self._elements = self._fit_built_in(grant, bits)
         self._shape = grant.shape
         bundles = [
             list(map(self._repeat, blocks)) or self._start(entity, streams)

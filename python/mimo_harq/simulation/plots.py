@@ -19,7 +19,7 @@ _AXES = {
     "spectral_efficiency": ("Bits per data element", 1),
     "net_efficiency": ("Net spectral efficiency (b/s/Hz)", 1),
     "block_efficiency": ("Block bits per data element", 1),
-    "first_error_rate": ("First-try block error rate", 1),
+    "first_error_rate": ("Initial block error rate", 1),
     "ber": ("Bit error rate", 1),
     "detector_ber": ("Bit error rate at the detector", 1),
     "mean_delay_s": ("Mean delay (ms)", 1e3),

@@ -32,7 +32,7 @@ class Method:
 
     frames: int = setting(2000, Integer(1, 10**9), "Frames at each point, at most.")
     errors: int = setting(
-        0, Integer(0, 10**9), "Stop a point at this many first-try errors; 0 never does."
+        0, Integer(0, 10**9), "Stop a point at this many initial block errors; 0 never does."
     )
     csi: str = setting(
         "estimated",

@@ -21,7 +21,7 @@ class Target:
 
     @classmethod
     def parse(cls, given: Any) -> "Target":
-        """From MEASURE=VALUE, a pair, or a first-try error rate alone."""
+        """From MEASURE=VALUE, a pair, or an initial block error rate alone."""
         if not isinstance(given, tuple | list):
             given = assignment(given) if "=" in str(given) else ("first_error_rate", given)
         name, value = given

@@ -128,7 +128,7 @@ def choose_list_size(
 ) -> int:
     """The shortest list that holds every ML decision of a packet, in `ratio` of the packets.
 
-    Take the SNR where first tries begin to pass. The default ratio is 0.999. With `exact` true or
+    Take the SNR where packets begin to pass. The default ratio is 0.999. With `exact` true or
     false, it is instead the shortest whose list_ratio reaches `ratio`, by default 0.9.
     """
     if exact is None:
