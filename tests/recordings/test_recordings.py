@@ -4,6 +4,12 @@ import shutil
 
 import numpy as np
 import pytest
+from gnuradio.mimo_harq import ChannelConfig, LinkConfig
+from gnuradio.mimo_harq.delivery.sources import IteratorSource
+from gnuradio.mimo_harq.flowgraphs.recorder import Recorder
+from gnuradio.mimo_harq.flowgraphs.transfers import Transfer
+from gnuradio.mimo_harq.flowgraphs.watching import Watcher
+from gnuradio.mimo_harq.recordings.outputs import Output
 from support.command import addresses, background, error_line, finish, random_file, run, run_json
 
 
@@ -96,3 +102,13 @@ def test_frame_log_and_saved_channel(tmp_path, command):
         "simulate --frames 100 --snr 30 --scheme mmarq --channel seen.npz", cwd=tmp_path
     )
     assert again["spectral_efficiency"] == pytest.approx(result["spectral_efficiency"], rel=0.2)
+
+
+def test_a_recorder_that_lags_still_gets_the_end(monkeypatch, tmp_path):
+    work, sent = Recorder.work, bytes(range(200)) * 20
+    monkeypatch.setattr(
+        Recorder, "work", lambda self, inputs, _: work(self, [x[:1] for x in inputs], None)
+    )
+    transfer = Transfer(LinkConfig(rate="1.92M"), ChannelConfig(), Watcher(60))
+    transfer.loopback([IteratorSource(iter([sent]))], [Output()], None, tmp_path / "air")
+    assert replayed(tmp_path, "--replay", tmp_path / "air") == sent

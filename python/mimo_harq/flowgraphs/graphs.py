@@ -42,6 +42,11 @@ class LinkGraph(gr.top_block):
     def has_receiver(self) -> bool:
         return bool(self._receiving)
 
+    def samples_received(self) -> int:
+        """By the first receiver of a running graph."""
+        _, demodulator, *_ = self._receiving
+        return int(demodulator.nitems_read(0))
+
     def keep(self, block: gr.basic_block) -> None:
         self._kept.append(block)
 

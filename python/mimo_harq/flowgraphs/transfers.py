@@ -37,6 +37,7 @@ from .supervision import raise_failure, running, wait_until
 from .watching import Watcher
 
 _DRAIN_S = 1.0
+_DISK_S = 10.0
 _RESTARTED = "the receiver started again in the middle of the transfer, and lacks its start"
 
 
@@ -83,7 +84,7 @@ class Transfer:
         if not self._on_radio and len(outputs) == 1:
             graph.split_cores()
 
-        with self._recording(graph, heard[0], record) as recorder, running(graph):
+        with self._running(graph, heard[0], record) as recorder:
             started = time.perf_counter()
             self.watcher.follow_sender(control, receivers)
             if blind:
@@ -178,7 +179,7 @@ class Transfer:
         # A restarted transmitter's bytes must stay out of the file.
         whole = control.first_stream_only = whole and output is not None
         link, first_stream = control.link, control.link.delivery
-        with self._recording(graph, source, record) as recorder, running(graph):
+        with self._running(graph, source, record) as recorder:
             self.watcher.follow_receiver(
                 control, isinstance(source, Replay) or not is_blind(feedback)
             )
@@ -253,16 +254,22 @@ class Transfer:
         return control
 
     @contextmanager
-    def _recording(
+    def _running(
         self, graph: LinkGraph, source: Any, name: Path | None
     ) -> Iterator[Recorder | None]:
+        """With a name, the source's samples are recorded."""
         if name is None:
-            yield None
+            with running(graph):
+                yield None
             return
         with recording(name, self.link, self.radio.freq) as recorder:
             connect_ports(graph, self.link.rx_antennas, source, recorder)
             graph.keep(recorder)
-            yield recorder
+            with running(graph):
+                yield recorder
+                # The recorder may lag behind the receiver, and stopping empties its buffer.
+                heard = graph.samples_received()
+                wait_until(lambda: bool(recorder.failure) or recorder.samples >= heard, _DISK_S)
 
 
 def _note_recording(user: UserResult, recorder: Recorder | None) -> None:

@@ -104,8 +104,8 @@ def _ratios(lab: Lab) -> None:
     lab.claim("Ratio of eq. 12 for a list of 250 at 4 dB", stated, ours, form=".2f")
 
     packets = lab.by_depth(50, 1000, 5000)
-    calls = {seed: (4 - PAPER_DB, 4, "rs-16-3", packets, 2 * lab.seed + seed) for seed in (0, 1)}
-    ranks = np.concatenate(list(lab.compute("ML decisions", ml_ranks, calls).values()))
+    halves = {seed: (4 - PAPER_DB, 4, "rs-16-3", packets, 2 * lab.seed + seed) for seed in (0, 1)}
+    ranks = np.concatenate(list(lab.compute("ML decisions", ml_ranks, halves).values()))
     rows = [
         [
             str(size),

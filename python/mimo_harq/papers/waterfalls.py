@@ -76,7 +76,9 @@ class Waterfalls:
         if first[self.key] < self.level:
             return first.channel.snr - self.step_db
         if last[self.key] >= self.level:
-            return last.channel.snr + self.step_db * (1 + (last[self.key] > _FAR**2 * self.level))
+            return last.channel.snr + self.step_db * (
+                2 if last[self.key] > _FAR**2 * self.level else 1
+            )
         above, below = self._straddling(curve, self.key, self.level) or (last, last)
         wide = below.channel.snr - above.channel.snr > self.step_db / 2 and self.lab.is_full
         if wide and _events(below, self.key) < _LEAST_EVENTS:

@@ -41,7 +41,10 @@ def _listed(name: str, given: Any) -> list[Any]:
     words = [word.strip() for word in str(given).split(",")]
     values: list[Any] = []
     for word in words:
-        values += number_list(word, number) if _RANGE.fullmatch(word) else [word]
+        if _RANGE.fullmatch(word):
+            values += number_list(word, number)
+        else:
+            values.append(word)
     return values
 
 

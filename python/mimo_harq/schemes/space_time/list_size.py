@@ -78,10 +78,8 @@ def ml_ranks(
     grams = [(book.conj().swapaxes(1, 2) @ book).reshape(words, -1) for book in books]
 
     def gaussian(*shape: int) -> NDArray[np.complex64]:
-        return (
-            random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32).view(np.complex64)
-            * 0.5**0.5
-        )
+        parts = random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
+        return np.asarray(parts.view(np.complex64) * 0.5**0.5)
 
     def distances(book: NDArray[np.complex64], gram: NDArray[np.complex64]) -> Floats:
         """|Y - X H|^2, less |Y|^2, for each word sent and each candidate X."""
