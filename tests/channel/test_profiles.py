@@ -66,6 +66,7 @@ def test_taps_fade_as_jakes_says_and_the_line_of_sight_turns():
     [
         None,
         "delay_ns,power_db\n0,0\n200,-3\n",
+        "sep=;\ndelay_ns;power_db\n0;0\n#100;-1\n200;-3\n",
         "\ufeffPower (dB);Delay (us)\r\n# mine\r\n10;1\r\n7;1,2\r\n;\r\n",
     ],
 )
@@ -84,6 +85,8 @@ def test_own_taps(tmp_path, text):
         ("delay_s,power_db", "1 to 256 taps"),
         ("delay_s,power_db\n0", "2 values"),
         ("delay_s,power_db\n0,nan", "not a number"),
+        ("delay_s,power_db\n0,0\n#N/A,-3", "'#N/A' is not a number"),
+        ("delay_s,power_db\n0,0\n#DIV/0!,-3", "'#DIV/0!' is not a number"),
     ],
 )
 def test_a_wrong_profile_is_named(tmp_path, text, cause):

@@ -127,3 +127,21 @@ def test_the_notebook_runs_to_its_figure(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True)
     assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "results.csv").read_text().count("cautious.py,nulling.py") == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Version, SNR_dB , goodput_bps,target\n1, 5, 1500.5,\n \n",
+        "version\tsnr_db\tgoodput_bps\ttarget\n1\t5\t1500.5\t\n",
+        "version;snr_db;goodput_bps;target\r\n1;5;1500,5;\r\n;;;\r\n",
+    ],
+)
+def test_results_as_a_spreadsheet_saves_them(tmp_path, text):
+    (tmp_path / "r.csv").write_text(text)
+    assert to_dataframe(tmp_path / "r.csv").to_dict("records") == [
+        {"version": 1, "snr_db": 5, "goodput_bps": 1500.5, "target": None}
+    ]
+    (tmp_path / "r.csv").write_text(text.replace("1500", "#N/A"))
+    with pytest.raises(ValueError, match="goodput_bps of result 1 is '#N/A"):
+        to_dataframe(tmp_path / "r.csv")

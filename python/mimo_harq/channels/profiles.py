@@ -17,6 +17,8 @@ from .tdl_tables import TDL_TABLES
 LINE_OF_SIGHT_DOPPLER = 0.7
 """Of the largest shift: TR 38.901 clause 7.7.2."""
 _DELAY_COLUMNS = {"delay_s": 1.0, "delay_us": 1e-6, "delay_ns": 1e-9}
+_NO_TAP = re.compile(r"[\s,;]*($|#(?!N/[AV]|[A-Z/0]+[!?]))|sep=.\s*$")
+"""A blank line, a comment or Excel's hint. A spreadsheet's error, such as #N/A, is no comment."""
 _MOST_TAPS = 256
 _MAX_BYTES = 1 << 20
 
@@ -60,9 +62,7 @@ def _standard(name: str, spread_s: float, k_factor_db: float | str) -> Profile:
 def _read(path: Path) -> list[tuple[float, ...]]:
     try:
         lines = [
-            line
-            for line in read_text(path, _MAX_BYTES).split("\n")
-            if line.strip(" \t,;")[:1] not in "#"
+            line for line in read_text(path, _MAX_BYTES).split("\n") if not _NO_TAP.match(line)
         ]
         separator = next((mark for mark in ";\t" if mark in "".join(lines[:1])), ",")
         heading, *rows = csv.reader(lines or [""], delimiter=separator, skipinitialspace=True)

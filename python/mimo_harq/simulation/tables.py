@@ -11,7 +11,7 @@ from typing import Any
 from ..config.file import read_text
 from ..link.results import FORMAT_VERSION
 from ..optional import need
-from .results import SimulationResult
+from .results import RATIOS, SimulationResult
 
 Row = dict[str, Any]
 Results = Iterable[SimulationResult] | str | Path
@@ -41,16 +41,26 @@ def rows_of(results: Results) -> list[Row]:
     if not isinstance(results, str | Path):
         return [_flatten(result.as_json()) for result in results]
     try:
-        rows = _parse(read_text(Path(results), _MAX_BYTES).strip())
-        for row in rows:
+        rows = _parse(read_text(Path(results), _MAX_BYTES).lstrip())
+        for number, row in enumerate(rows, 1):
             if row["version"] != FORMAT_VERSION:
                 raise ValueError(
                     f"version is {row['version']}; this release reads {FORMAT_VERSION}"
                 )
+            for key in ("snr_db", *RATIOS):
+                if isinstance(row.get(key), str):
+                    raise ValueError(f"{key} of result {number} is {row[key]!r}, not a number")
         if not rows or not all("goodput_bps" in row for row in rows):
             raise KeyError("goodput_bps")
         return rows
-    except (KeyError, TypeError, AttributeError, RecursionError, csv.Error, json.JSONDecodeError):
+    except (
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+        csv.Error,
+        json.JSONDecodeError,
+    ):
         raise ValueError(f"{results} does not hold whole results, as JSON Lines or CSV") from None
     except ValueError as error:
         raise ValueError(f"{results}: {error}") from None
@@ -60,10 +70,16 @@ def _parse(text: str) -> list[Row]:
     if text.startswith("{"):
         return [_flatten(json.loads(line)) for line in text.split("\n") if line.strip()]
     separator = max(",;\t", key=text.partition("\n")[0].count)
+    heading, *lines = csv.reader(
+        io.StringIO(text or " "), delimiter=separator, skipinitialspace=True
+    )
+    keys = [key.strip() for key in heading]
+    if "version" not in keys:
+        keys = [key.lower() for key in keys]
     return [
-        {key: _from_cell(cell, separator) for key, cell in row.items()}
-        for row in csv.DictReader(io.StringIO(text), delimiter=separator)
-        if any(row.values())
+        {key: _from_cell(line[index], separator) for index, key in enumerate(keys)}
+        for line in lines
+        if "".join(line).strip()
     ]
 
 
