@@ -6,13 +6,14 @@ from gnuradio.mimo_harq import ChannelConfig, LinkConfig, simulate
 from support.command import ROOT, addresses, error_line, finish, random_file, run, run_json, started
 from support.grc import compile_example
 
+SCHEME, LEAN_PLAN = re.findall(
+    r"```py\w*\n(.*?)```", (ROOT / "docs/writing-a-scheme.md").read_text(), re.S
+)
+
 
 def test_the_tutorials_scheme_runs_by_name_everywhere(tmp_path, monkeypatch):
-    [code] = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/writing-a-scheme.md").read_text(), re.S
-    )
-    assert len(code.splitlines()) < 50
-    (tmp_path / "cautious.py").write_text(code)
+    assert len(SCHEME.splitlines()) < 50
+    (tmp_path / "cautious.py").write_text(SCHEME)
     monkeypatch.setenv("MIMO_HARQ_SCHEME_PATH", str(tmp_path))
     sent, received = random_file(tmp_path, 200_000), tmp_path / "out"
 
@@ -37,6 +38,13 @@ def test_the_tutorials_scheme_runs_by_name_everywhere(tmp_path, monkeypatch):
     ) as process:
         finish(process)
     assert received.read_bytes() == sent.read_bytes()
+
+
+def test_the_tutorials_lean_frames_carry_more(tmp_path):
+    (tmp_path / "plain.py").write_text(SCHEME)
+    (tmp_path / "lean.py").write_text(SCHEME + LEAN_PLAN)
+    plain, lean = run_json("simulate --scheme plain.py,lean.py --frames 200", cwd=tmp_path)
+    assert lean["goodput_bps"] > 1.1 * plain["goodput_bps"]
 
 
 def test_a_broken_scheme_file_is_named(tmp_path):

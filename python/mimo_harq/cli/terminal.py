@@ -84,16 +84,18 @@ def print_summary(result: RunResult, stderr: bool) -> None:
     losses = f", and lost {sum(lost):,} PDUs" if sum(lost) else ", and lost none" * bool(lost)
     show(f"{fate} {result.payload_bytes:,} bytes{losses}")
     show(
-        f"Goodput {result.goodput_bps / 1e6:.2f} Mb/s, "
+        f"{'Data rate' if fate == 'Sent' else 'Goodput'} {result.goodput_bps / 1e6:.2f} Mb/s, "
         f"{result.spectral_efficiency:.2f} bits per data element"
     )
     show(f"{statistics.frames:,} frames ({result.air_time_s:.3f} s on the air{speed})")
-    table = new_table("Stream", "Initial BLER", "Retransmissions", "Dropped", "Usual MCS")
+    table = new_table("Layer", "Initial BLER", "Retransmissions", "Dropped", "Usual MCS")
     for layer, stream in sorted(statistics.streams.items()):
-        counts = f"{stream.first_error_rate:.1%}", str(stream.retransmissions), str(stream.dropped)
-        table.add_row(str(layer), *counts, stream.usual_mcs or "-")
+        bler = f"{stream.first_error_rate:.1%}" if stream.first_tries and fate != "Sent" else "-"
+        counts = str(stream.retransmissions), str(stream.dropped)
+        table.add_row(str(layer), bler, *counts, stream.usual_mcs or "-")
     show(table)
-    if result.link.scheme == "auto" and statistics.first_error_rate > 0.2 and not result.blind:
+    is_by_design = result.link.scheme == "auto" and not (result.blind or sum(lost))
+    if is_by_design and statistics.first_error_rate > 0.2:
         show("A high initial BLER loses no data: auto picks an aggressive MCS, and adds IR.")
     show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
     if result.radio:

@@ -196,6 +196,8 @@ class Transfer:
                 else self.watcher.silence_cause(link.statistics)
             )
         users = [received(delivery, sink if whole or delivery.ended else None)]
+        if isinstance(samples, Recording) and users[0].failure:
+            users[0].failure += "; a replay cannot ask for the retransmissions that it lacks"
         _note_recording(users[0], recorder)
         radio = _radio_counters(graph, None) if self._on_radio else None
         return RunResult(
