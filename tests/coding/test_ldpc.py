@@ -58,14 +58,17 @@ def test_transport_blocks_are_sionnas(size, coded, width, known):
     assert digest(np.concatenate(interleaved)) == known
 
 
-def test_any_start_reads_the_same_circular_buffer():
-    codec, payload = _core.BlockCodec(Code.LDPC), bytes(range(250)) * 3
-    length = _core.code_blocks(len(payload), Code.LDPC)[2]
-    whole = codec.rate_match(payload, 1, length, 0)
-    for start in (17 * 288, 33 * 288, 56 * 288):
-        assert np.array_equal(
-            codec.rate_match(payload, 1, 5000, start), np.roll(whole, -start)[:5000]
-        )
+def test_every_redundancy_version_is_sionnas():
+    """At each lifting size that a payload of whole bytes can have."""
+    assert len(SIONNA["redundancy_versions"]) == 96
+    for graph, z, size, known in SIONNA["redundancy_versions"]:
+        codec, bits = _core.BlockCodec(Code.LDPC + graph - 1), 8 * size + 24
+        # Table 5.4.2.1-2 counts the filler bits, which the link's buffer leaves out.
+        columns, parity = ((0, 17, 33, 56), 20 * z) if graph == 1 else ((0, 13, 25, 43), 8 * z)
+        starts = [min(z * each, bits - 2 * z) + max(z * each - parity, 0) for each in columns]
+        payload = np.packbits(message(8 * size)).tobytes()
+        sent = [codec.rate_match(payload, 1, 2 * bits, start) for start in starts]
+        assert digest(np.concatenate(sent)) == known
 
 
 @pytest.mark.parametrize(
