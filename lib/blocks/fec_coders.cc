@@ -9,6 +9,10 @@
 namespace gr::mimo_harq {
 namespace {
 
+/// GNU Radio 3.10.5 passes the input as void*, and 3.10.12 as const void*.
+template <class Base, class Input>
+Input input_of(void (Base::*work)(Input, void*));
+
 /// A generic encoder or decoder that does `work` on each block.
 template <class Base, class In>
 class Coder : public Base {
@@ -25,7 +29,7 @@ public:
     double rate() override { return 1.0 * outputs_ / inputs_; }
     int get_input_size() override { return inputs_; }
     int get_output_size() override { return outputs_; }
-    void generic_work(void* in, void* out) override
+    void generic_work(decltype(input_of(&Base::generic_work)) in, void* out) override
     {
         work_(static_cast<const In*>(in), static_cast<uint8_t*>(out));
     }
