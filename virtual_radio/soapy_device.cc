@@ -199,6 +199,7 @@ SoapySDR::KwargsList find(const SoapySDR::Kwargs& arguments)
 
 SoapySDR::Device* make(const SoapySDR::Kwargs& arguments) { return new Device(arguments); }
 
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): SoapySDR has no other way
 const SoapySDR::Registry kRegistration(kDriver, find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

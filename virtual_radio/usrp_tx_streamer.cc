@@ -168,6 +168,7 @@ private:
 
     void report(Event::event_code_t code, int64_t position)
     {
+        // NOLINTNEXTLINE(bugprone-invalid-enum-default-initialization): the code is set below
         Event event{};
         event.has_time_spec = true;
         event.time_spec = radio_->time.time_of(position, rate_);

@@ -137,6 +137,7 @@ void PilotWindow::take(const PilotGrid& grid)
 const SymbolRows& PilotWindow::weighted(const SymbolRows& values)
 {
     if (!noise_.is_coloured()) {
+        // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): callers pass rows that last
         return values;
     }
     weighted_.resize(links(), values.length());

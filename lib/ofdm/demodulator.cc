@@ -69,10 +69,11 @@ bool Demodulator::next(ReceivedFrame& frame)
                 return true;
             }
         } else if (candidate_) {
-            if (!has(*candidate_ + aligner_.reach())) {
+            const auto candidate = *candidate_;
+            if (!has(candidate + aligner_.reach())) {
                 return false;
             }
-            if (const auto found = aligner_.acquire(samples_, *candidate_)) {
+            if (const auto found = aligner_.acquire(samples_, candidate)) {
                 guesses_.push_back({*found, false});
             }
             candidate_.reset();

@@ -144,7 +144,7 @@ void TransportDecoder::write_certainty(const SoftBuffer& soft, int block, const 
 int TransportDecoder::decode_blocks(const SoftBuffer& soft, int first, int iterations, bool all,
                                     SoftBuffer* extrinsic)
 {
-    const auto blocks = soft.blocks();
+    const auto& blocks = soft.blocks();
     const auto count = static_cast<int>(blocks.size());
     scratch_.resize(task_slots());
     messages_.resize(count, std::ranges::max(blocks, {}, &CodeBlock::message_bytes).message_bytes);

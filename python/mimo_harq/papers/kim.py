@@ -72,6 +72,7 @@ def _passes(count: int) -> str:
 
 def reproduce(lab: Lab) -> None:
     _iterations(lab)
+    _without_prior(lab)
     _detectors(lab)
     _harq(lab)
     _what_limits_iteration(lab)
@@ -98,6 +99,35 @@ def _iterations(lab: Lab) -> None:
         falls.claim_gap(claim, _about(gain_db), "1 pass", "3 passes")
         title = f"Iterative detection and decoding, 4x4 {what}"
         falls.figure(figure, title, "BER", [("1 pass", gain_db, "3 passes")])
+
+
+def _without_prior(lab: Lab) -> None:
+    """With all other layers known, a layer is received as if it were alone, at its own power."""
+    uncoded: dict[str, Any] = {"modulation": "qpsk", "detector_ber": True}
+    starts = {
+        "1 pass": _point(lab, 15, passes=1, **uncoded),
+        "3 passes": _point(lab, 9, passes=3, **uncoded),
+        "alone": _point(lab, 7, layers=1, tx_selection=False, **uncoded),
+    }
+    level = _level(lab, 1e-4)
+    falls = Waterfalls(
+        lab, "the detector's output", starts, "detector_ber", level, lab.by_depth(3, 1, 1)
+    )
+    gains = {
+        "With the decoder's prior, as in eq. 2, after three passes": falls.gap(
+            "1 pass", "3 passes"
+        ),
+        "Without a bit's own prior, once all other layers are known": falls.gap(
+            "1 pass", "alone"
+        ).scaled(1, -10 * math.log10(LINK.layer_count)),
+    }
+    rows = [[name, each.text(" dB", ".1f")] for name, each in gains.items()]
+    lab.table(
+        "prior",
+        f"QPSK at a BER of {level:.0e}",
+        ("The detector's output", "Gain over one pass"),
+        rows,
+    )
 
 
 def _detectors(lab: Lab) -> None:

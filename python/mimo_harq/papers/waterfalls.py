@@ -18,6 +18,7 @@ _ROUGH, _FINE = 0.6, 0.35
 """A point's interval against its rate: far above the crossing, and near it."""
 _FAR = 20
 _LEAST_EVENTS = 3
+_FINE_SCALE = 4
 
 
 def _events(result: SimulationResult, key: str) -> int:
@@ -53,7 +54,7 @@ class Waterfalls:
                     points[name] = replace(point, method=replace(point.method, frames=frames))
                     continue
                 curves[name] = sorted([*curves[name], result], key=lambda each: each.channel.snr)
-                if (snr := self._next_snr(curves[name])) is not None:
+                if (snr := self._next_snr(curves[name], scale)) is not None:
                     points[name] = self._at(name, snr)
         return curves
 
@@ -69,7 +70,7 @@ class Waterfalls:
         done = _spread(result, self.key) < wanted or frames >= (most if value else most / 2)
         return 0 if done else min(2 * frames, most)
 
-    def _next_snr(self, curve: Curve) -> float | None:
+    def _next_snr(self, curve: Curve, scale: int) -> float | None:
         first, last = curve[0], curve[-1]
         if len(curve) >= _MOST_POINTS:
             return None
@@ -80,8 +81,10 @@ class Waterfalls:
                 2 if last[self.key] > _FAR**2 * self.level else 1
             )
         above, below = self._straddling(curve, self.key, self.level) or (last, last)
-        wide = below.channel.snr - above.channel.snr > self.step_db / 2 and self.lab.is_full
-        if wide and _events(below, self.key) < _LEAST_EVENTS:
+        # More frames alone cannot narrow a crossing that lies between distant points.
+        halvings = (_events(below, self.key) < _LEAST_EVENTS) + (scale >= _FINE_SCALE)
+        wide = below.channel.snr - above.channel.snr > self.step_db / 2**halvings
+        if wide and halvings and self.lab.is_full:
             return (above.channel.snr + below.channel.snr) / 2
         return None
 
@@ -123,7 +126,7 @@ class Waterfalls:
         margin = math.hypot(first.interval[1] - first.value, second.interval[1] - second.value)
         return Estimate(gap, (gap - margin, gap + margin))
 
-    def claim_gap(self, claim: str, stated: Stated, worse: str, better: str, most: int = 4) -> None:
+    def claim_gap(self, claim: str, stated: Stated, worse: str, better: str, most: int = 8) -> None:
         """Only full depth reaches the paper's level. Any other gives its figure and no verdict."""
         ours = self.lab.settle(stated, lambda scale: self.gap(worse, better, scale), most)
         if self.lab.is_full:
