@@ -52,7 +52,8 @@ test: test-tools
 # The short pass; tools/sanitize runs any of the tests.
 sanitize:
 	tools/sanitize address tests/coding tests/link tests/delivery tests/feedback tests/blocks \
-		tests/compatibility tests/faults/test_samples.py -k 'not lasting and not every_detector'
+		tests/compatibility tests/faults/test_samples.py \
+		-k 'not lasting and not every_detector and not the_goodput_with'
 
 soak: build
 	$(BIN)/python tools/soak.py

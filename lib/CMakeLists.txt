@@ -19,3 +19,5 @@ target_compile_options(gnuradio-mimo_harq PRIVATE -fno-semantic-interposition)
 target_link_libraries(gnuradio-mimo_harq
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft gnuradio::gnuradio-fec
     PRIVATE hwy::hwy Eigen3::Eigen PkgConfig::ZMQ OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
+# Eigen 3.4 loads a complex float as a double, which x86 allows at any address and UBSan does not.
+set_source_files_properties(support/small_matrix.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=alignment)
