@@ -75,6 +75,7 @@ def render(docs: Path, write: bool) -> Iterator[Path]:
             if not path.exists() or digest not in path.read_text():
                 yield path
                 if write:
+                    path.parent.mkdir(exist_ok=True)
                     path.write_bytes(image_of(data, "svg", digest))
 
 

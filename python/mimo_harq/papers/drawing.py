@@ -2,6 +2,7 @@
 """A stored figure as an image."""
 
 import io
+import textwrap
 from itertools import cycle
 from typing import Any
 
@@ -19,8 +20,9 @@ def image_of(figure: Figure, image_format: str, description: str = "") -> bytes:
         canvas.set_size_inches(10, 2.6)
         _draw_timeline(axes, figure)
     else:
+        canvas.set_size_inches(6, 4.8)
         _draw_curves(axes, figure)
-    axes.set_title(figure["title"], fontsize=10)
+    axes.set_title(textwrap.fill(figure["title"], int(11 * canvas.get_figwidth())), fontsize=10)
     # Text stays text in an SVG, and nothing in it depends on the hour.
     style = {"svg.fonttype": "none", "svg.hashsalt": "mimo-harq"}
     metadata = {"Description": description} | ({"Date": None} if image_format == "svg" else {})
@@ -53,7 +55,8 @@ def _draw_curves(axes: Any, figure: Figure) -> None:
         axes.set_ylim(min(shown) / 3, max(shown) * 3)
     axes.set(xlabel=figure["x"], ylabel=figure["y"])
     axes.grid(alpha=0.3)
-    axes.legend(fontsize=7)
+    # Below, where it cannot hide a point.
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2, frameon=False)
 
 
 def _draw_timeline(axes: Any, figure: Figure) -> None:

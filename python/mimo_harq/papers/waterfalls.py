@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ..simulation.results import RATIOS, SimulationResult
@@ -43,6 +43,8 @@ class Waterfalls:
     key: str
     level: float
     step_db: float = 1
+    _deepest: dict[str, int] = field(default_factory=dict, init=False)
+    """The scale that each curve's claims have needed, at which it is then drawn."""
 
     def trace(self, names: Iterable[str] = (), scale: int = 1) -> dict[str, Curve]:
         curves: dict[str, Curve] = {name: [] for name in names or self.starts}
@@ -119,6 +121,8 @@ class Waterfalls:
         return Estimate(snr_db, (snr_db - margin, snr_db + margin) if margin < math.inf else None)
 
     def gap(self, worse: str, better: str, scale: int = 1) -> Estimate:
+        for name in (worse, better):
+            self._deepest[name] = max(scale, self._deepest.get(name, 1))
         first, second = map(self.crossing, self.trace((worse, better), scale).values())
         gap = first.value - second.value
         if not (first.interval and second.interval):
@@ -146,6 +150,8 @@ class Waterfalls:
     ) -> None:
         """Each of `gaps` is a curve, the paper's gain over it, and what has that gain."""
         curves = self.trace()
+        for label, scale in self._deepest.items():
+            curves |= self.trace([label], scale)
         shown = {
             label: [(each.channel.snr + shift_db, rate(each, self.key)) for each in curve]
             for label, curve in curves.items()
