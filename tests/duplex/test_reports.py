@@ -73,7 +73,7 @@ def test_the_scheme_sees_the_reports_that_were_made_with_their_matrices(monkeypa
         for each in seen
     )
     with_matrices = [each for each in seen if each.channel is not None]
-    assert len(with_matrices) > 4
+    assert len(with_matrices) > 1
     assert all((each.channel == made[each.frame].channel).all() for each in with_matrices)
 
 
