@@ -36,7 +36,9 @@ public:
     DemodulatorShell(const FrameFormat& format, bool real_time, EstimatorFactory estimator,
                      int threads)
         : DemodulatorBlock("demodulator", antenna_streams(format.rx_antennas), antenna_streams(0)),
-          demodulator_(format, {.estimator = std::move(estimator), .threads = threads}),
+          demodulator_(
+              format,
+              {.estimator = std::move(estimator), .threads = threads, .use = Workers::Use::Shared}),
           real_time_(real_time)
     {
     }
@@ -118,7 +120,10 @@ private:
     /// Waiting for the detector is safe in real time too: the backlog grows, and is then shed.
     void publish_frames(int backlog)
     {
-        for (auto frame = frames_.acquire(); demodulator_.next(*frame); frame = frames_.acquire()) {
+        const auto acquire = [&] {
+            return frames_.acquire([&] { return demodulator_.help_detector(); });
+        };
+        for (auto frame = acquire(); demodulator_.next(*frame); frame = acquire()) {
             const bool silent = !frame->heard && frame->failure.empty();
             silent_frames_ = silent ? silent_frames_ + 1 : 0;
             if (real_time_ && silent && silent_frames_ % kSilentFramesPerRecord != 1) {
@@ -192,7 +197,8 @@ private:
 class DetectorShell : public RecordBlock<ReceivedFrame, DetectorBlock> {
 public:
     explicit DetectorShell(const DetectorSettings& settings)
-        : RecordBlock("detector", "frames", antenna_streams(0)), detector_(settings)
+        : RecordBlock("detector", "frames", antenna_streams(0)),
+          detector_(settings, Workers::Use::Shared)
     {
     }
 

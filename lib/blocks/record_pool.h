@@ -5,8 +5,10 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <functional>
 #include <memory>
 #include <mutex>
+#include <thread>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -25,8 +27,17 @@ public:
 
     /// Waits for a record, but makes a spare one once the flowgraph is being stopped: an interrupt
     /// thrown out of work() leaves its buffers marked as in use, which stalls them after unlock().
-    std::shared_ptr<Record> acquire()
+    ///
+    /// Meanwhile it calls `help`, for as long as that finds something to do.
+    std::shared_ptr<Record> acquire(const std::function<bool()>& help = {})
     {
+        while (help && is_empty() && help()) {
+            // The record is returned a moment after its work ends: too soon to be worth a sleep.
+            const auto deadline = std::chrono::steady_clock::now() + kReturnTime;
+            while (is_empty() && std::chrono::steady_clock::now() < deadline) {
+                std::this_thread::yield();
+            }
+        }
         std::unique_lock lock(shelf_->mutex);
         while (shelf_->records.empty()) {
             if (boost::this_thread::interruption_requested()) {
@@ -46,6 +57,13 @@ public:
 
 private:
     static constexpr std::chrono::milliseconds kStopCheck{20};
+    static constexpr std::chrono::microseconds kReturnTime{50};
+
+    bool is_empty() const
+    {
+        const std::scoped_lock lock(shelf_->mutex);
+        return shelf_->records.empty();
+    }
 
     struct Shelf {
         std::mutex mutex;

@@ -12,17 +12,50 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mimo_harq::HWY_NAMESPACE {
 
+namespace {
+
+HWY_INLINE Floats load_clipped(const float* llr, float scale)
+{
+    const Floats limit = splat(static_cast<float>(kSoftBitLimit));
+    const Floats value = hn::Mul(load(llr), splat(scale));
+    return hn::Min(hn::Max(hn::IfThenZeroElse(hn::IsNaN(value), value), hn::Neg(limit)), limit);
+}
+
+/// Takes whole vectors of soft bits, and returns how many soft bits that was.
+HWY_INLINE int add_whole_vectors([[maybe_unused]] const float* llr, [[maybe_unused]] float scale,
+                                 [[maybe_unused]] const uint8_t* flip, [[maybe_unused]] int count,
+                                 [[maybe_unused]] SoftBit* soft)
+{
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Repartition<SoftBit, FloatTag> halves;
+    const hn::Rebind<uint8_t, decltype(halves)> bytes;
+    // Adding this rounds a float to an integer, which is then its low half.
+    const Floats rounder = splat(0x1.8p23F);
+    for (; i + 2 * kLanes <= count; i += 2 * kLanes) {
+        const Floats lower = hn::Add(load_clipped(llr + i, scale), rounder);
+        const Floats upper = hn::Add(load_clipped(llr + i + kLanes, scale), rounder);
+        auto added = hn::ConcatEven(halves, hn::BitCast(halves, upper), hn::BitCast(halves, lower));
+        if (flip != nullptr) {
+            const auto ones = hn::PromoteTo(halves, hn::LoadU(bytes, flip + i));
+            added = hn::Add(hn::Xor(added, hn::Neg(ones)), ones);
+        }
+        hn::StoreU(hn::SaturatedAdd(hn::LoadU(halves, soft + i), added), halves, soft + i);
+    }
+#endif
+    return i;
+}
+
+} // namespace
+
 void add_soft_bits_lanes(const float* llr, float scale, const uint8_t* flip, int count,
                          SoftBit* soft)
 {
     const hn::Rebind<int32_t, FloatTag> words;
     const hn::Rebind<SoftBit, FloatTag> halves;
     const hn::Rebind<uint8_t, FloatTag> bytes;
-    const Floats limit = splat(static_cast<float>(kSoftBitLimit));
-    for (int i = 0; i < count; i += kLanes) {
-        Floats value = hn::Mul(load(llr + i), splat(scale));
-        value = hn::IfThenZeroElse(hn::IsNaN(value), value);
-        value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
+    for (int i = add_whole_vectors(llr, scale, flip, count, soft); i < count; i += kLanes) {
+        Floats value = load_clipped(llr + i, scale);
         if (flip != nullptr) {
             const auto sign = hn::ShiftLeft<31>(hn::PromoteTo(words, hn::LoadU(bytes, flip + i)));
             value = hn::Xor(value, hn::BitCast(kFloats, sign));

@@ -42,13 +42,13 @@ class Compound : public Combiner {
 public:
     void receive(FrameJob& job) override
     {
-        job.restore_layers({});
+        job.restore_layers({.keeps_decoded = true});
         if (decode_at_once(job)) {
             return;
         }
         cancel_before_combining(job);
         if (Recancels && !job.all_decoded()) {
-            job.restore_layers({});
+            job.restore_layers({.keeps_decoded = true});
             job.settings().cancel_errors ? cancel_regardless(job) : cancel_what_decodes(job);
         }
     }

@@ -14,8 +14,6 @@ constexpr float kDecay = 0.85F;
 constexpr float kColumnsAveraged = 2 * (1 + kDecay) / (1 - kDecay);
 /// The estimate is not worth its time if less of it than this is the coupling.
 constexpr float kLeastTrust = 0.05F;
-/// Shorter runs lie between pilots, and are slow to visit.
-constexpr int kShortestRun = 8;
 constexpr int kSampledElements = 256;
 
 } // namespace
@@ -29,15 +27,10 @@ void DataAidedCanceller::begin(std::shared_ptr<const FrameLayout> layout, float 
 template <class Visitor>
 void DataAidedCanceller::for_each_run(ElementRange range, Visitor visit) const
 {
-    for (const SymbolLayout& symbol : layout_->symbols) {
-        int element = symbol.first_element;
-        for (const ElementRange run : symbol.data) {
-            const int first = std::max(element, range.first);
-            const int count = std::min(element + run.count, range.end()) - first;
-            if (count >= kShortestRun) {
-                visit(run.first + first - element, first, count);
-            }
-            element += run.count;
+    for (const ColumnRun whole : layout_->runs.overlapping(range)) {
+        const ColumnRun run = whole.clipped_to(range);
+        if (run.count >= ColumnRuns::kShortRun && run.column < layout_->runs.columns) {
+            visit(run.column, run.element, run.count);
         }
     }
 }
@@ -51,13 +44,14 @@ void DataAidedCanceller::refine(MatchedFilter& filter, LayerSet others, ElementR
     const Comb comb = layout_->combs[0];
     const int columns = comb.column(comb.count);
     const float depth = static_cast<float>(range.count) / static_cast<float>(columns);
-    const int sampled = std::min(range.count, kSampledElements);
+    const int sampled = std::min({range.count, kSampledElements, filter.places()});
+    const int first_place = std::min(filter.place_of(range.first), filter.places() - sampled);
     for (int other = 0; other < filter.layers(); ++other) {
         if ((others >> other & 1U) == 0) {
             continue;
         }
         const Symbols z = filter.output(other);
-        const float* strength = filter.diagonal(other) + range.first;
+        const float* strength = filter.diagonal(other) + first_place;
         const float wanted = error_ * gain * gain * std::reduce(strength, strength + sampled);
         const float noise = energy(z + range.first, sampled) / (depth * kColumnsAveraged);
         const float trust = wanted / (wanted + noise);

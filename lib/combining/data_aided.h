@@ -20,7 +20,7 @@ public:
                 float gain);
 
 private:
-    /// Calls visit(column, element, count) for the runs within a range of elements.
+    /// Calls visit(column, element, count) for the long runs within a range of elements.
     template <class Visitor>
     void for_each_run(ElementRange range, Visitor visit) const;
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "combining/diagonal_interleaver.h"
 
+#include <cassert>
+
 namespace gr::mimo_harq {
 
 void interleave_diagonally(SymbolRows& layers)
@@ -18,6 +20,7 @@ void interleave_diagonally(SymbolRows& layers)
 
 void deinterleave_diagonally(const MatchedFilter& sent, MatchedFilter& out)
 {
+    assert(sent.shared_runs() == nullptr);
     const int layers = sent.layers();
     out.resize(layers, sent.elements());
     for (int turn = 0; turn < layers; ++turn) {

@@ -13,7 +13,7 @@ std::size_t FrameArchive::bytes() const
 {
     std::size_t total = 0;
     for (const auto& frame : frames_) {
-        total += frame->separator.filter().memory_bytes();
+        total += frame->separator.memory_bytes();
     }
     return total;
 }
@@ -84,7 +84,7 @@ FrameArchive::Processes FrameArchive::cancel_decoded(const SoftStore& store)
 bool FrameArchive::retry(int process, FrameJob& job)
 {
     SoftStore::Entry& entry = job.store()[process];
-    entry.soft.reset(entry.payload_bytes, entry.code);
+    entry.soft.reset_lazily(entry.payload_bytes, entry.code);
     for (const auto& frame : frames_) {
         for (const Block& block : frame->undecoded) {
             const Allocation& allocation = frame->grant.allocations[block.index];

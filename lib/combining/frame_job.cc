@@ -44,6 +44,7 @@ void FrameJob::open(const ReceivedFrame& frame, SoftStore& store, Taps taps)
         deinterleave_diagonally(frame.filter, deinterleaved_);
     }
     count_ = 0;
+    last_loaded_ = nullptr;
     for (int index = 0; index < std::ssize(frame.grant.allocations); ++index) {
         const Allocation& allocation = frame.grant.allocations[index];
         if (allocation.user == settings_.user) {
@@ -73,10 +74,15 @@ bool FrameJob::detects_jointly() const
     return !method_.successive && (!method_.linear || settings_.make_own || settings_.passes > 1);
 }
 
-void FrameJob::load_stored(Attempt& attempt) const
+void FrameJob::load_stored(Attempt& attempt)
 {
+    // The buffer that was used last is still in the cache.
+    if (Attempt* last = std::exchange(last_loaded_, &attempt);
+        last != nullptr && last->decoded && !manner_.keeps_decoded) {
+        std::swap(last->soft, attempt.soft);
+    }
     if (attempt.entry->soft.payload_bytes() == 0 || !manner_.uses_store) {
-        attempt.soft.reset(attempt.allocation->payload_bytes, attempt.allocation->code);
+        attempt.soft.reset_lazily(attempt.allocation->payload_bytes, attempt.allocation->code);
     } else {
         attempt.soft = attempt.entry->soft;
     }
@@ -175,7 +181,7 @@ bool FrameJob::decode(Attempt& attempt, bool guess)
 
 bool FrameJob::decode_alone(Attempt& attempt)
 {
-    scratch_.reset(attempt.allocation->payload_bytes, attempt.allocation->code);
+    scratch_.reset_lazily(attempt.allocation->payload_bytes, attempt.allocation->code);
     add_soft_bits(separator_, grant(), attempt.index, scratch_);
     attempt.decoded = decoder_.decode(scratch_, settings_.iterations, attempt.payload, true);
     return attempt.decoded;

@@ -45,6 +45,8 @@ public:
         /// For frames whose blocks mostly fail at first, since a failure takes every iteration:
         /// hopeless blocks are not tried, and code blocks that have passed are not tried again.
         bool expects_failure = false;
+        /// Whether a block may need its soft bits after it has decoded.
+        bool keeps_decoded = false;
     };
 
     explicit FrameJob(const DetectorSettings& settings);
@@ -101,7 +103,7 @@ public:
     void cancel(Attempt& attempt, bool certain);
 
 private:
-    void load_stored(Attempt& attempt) const;
+    void load_stored(Attempt& attempt);
     /// With `has_llrs`, llr_ holds the attempt's already.
     void tap(Attempt& attempt, Equalised symbols, bool has_llrs);
 
@@ -115,6 +117,7 @@ private:
     MatchedFilter deinterleaved_;
     std::array<Attempt, kMaxAllocations> attempts_;
     std::size_t count_ = 0;
+    Attempt* last_loaded_ = nullptr;
     LayerSeparator separator_;
     TransportDecoder decoder_;
     BlockDecoder space_time_;

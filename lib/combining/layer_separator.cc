@@ -95,6 +95,21 @@ void LayerSeparator::begin(const ReceivedFrame& received, const MatchedFilter& f
     }
 }
 
+void LayerSeparator::equalise_layer(int layer, LayerSet interferers, Nulling nulling,
+                                    ElementRange range, int origin)
+{
+    if (filter_.shared_runs() == nullptr) {
+        in_pieces(range, [&](ElementRange piece) {
+            equalise(filter_, layer, interferers, nulling, piece, layer_, piece.first - origin);
+        });
+        return;
+    }
+    shared_.design(filter_, layer, interferers, nulling);
+    in_pieces(range, [&](ElementRange piece) {
+        shared_.apply(filter_, piece, layer_, piece.first - origin);
+    });
+}
+
 Equalised LayerSeparator::separate(int index, Nulling nulling)
 {
     const Allocation& allocation = grant_->allocations[index];
@@ -107,10 +122,8 @@ Equalised LayerSeparator::separate(int index, Nulling nulling)
         }
         for (const Segment& segment : segments_) {
             if (allocation.covers(layer, segment.elements.first)) {
-                in_pieces(segment.elements, [&](ElementRange piece) {
-                    equalise(filter_, layer, segment.active, nulling, piece, layer_,
-                             piece.first - allocation.elements.first);
-                });
+                equalise_layer(layer, segment.active, nulling, segment.elements,
+                               allocation.elements.first);
             }
         }
         if (spoiled_) {
@@ -149,10 +162,8 @@ std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nul
         }
         for (int layer = 0; layer < grant_->layers; ++layer) {
             if (allocation.covers(layer, segment.elements.first)) {
-                in_pieces(segment.elements, [&](ElementRange piece) {
-                    equalise(filter_, layer, interferers, nulling, piece, layer_,
-                             piece.first - segment.elements.first);
-                });
+                equalise_layer(layer, interferers, nulling, segment.elements,
+                               segment.elements.first);
                 add_information(allocation, segment.elements, layer_.sinr(), bits);
             }
         }
@@ -167,6 +178,7 @@ std::vector<float> LayerSeparator::promised_bits(int index, int code_blocks, Nul
 
 void LayerSeparator::detect_jointly(JointDetector& detector, ElementRange within)
 {
+    filter_.unshare_gram();
     for (int layer = 0; layer < grant_->layers; ++layer) {
         llr_[layer].resize(kMaxBitsPerSymbol, filter_.elements());
     }

@@ -26,7 +26,13 @@ public:
     /// For the next detect_jointly(). `llr` is what take_llrs() gave.
     void set_prior(int index, ConstLlrs llr, ConstLlrs prior);
 
-    MatchedFilter& filter() { return filter_; }
+    /// With a G for each element.
+    MatchedFilter& filter()
+    {
+        filter_.unshare_gram();
+        return filter_;
+    }
+    std::size_t memory_bytes() const { return filter_.memory_bytes(); }
     /// For a filter that no longer holds one frame alone.
     void forget_layout() { data_aided_.begin(nullptr, 0); }
 
@@ -49,6 +55,10 @@ private:
         std::array<int, kMaxLayers> bits_per_symbol;
     };
 
+    /// Into layer_, which starts at the element `origin`.
+    void equalise_layer(int layer, LayerSet interferers, Nulling nulling, ElementRange range,
+                        int origin);
+
     /// Calls visit(layer, bit, element, index among its symbols) for each of an allocation's bits.
     template <class Visitor>
     void for_each_symbol(const Allocation& allocation, Visitor visit) const;
@@ -57,6 +67,7 @@ private:
     std::vector<Segment> segments_;
     bool spoiled_ = false;
     MatchedFilter filter_;
+    SharedEqualiser shared_;
     DataAidedCanceller data_aided_;
     bool has_priors_ = false;
     LayerLlrs llr_;

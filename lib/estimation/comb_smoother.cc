@@ -3,6 +3,7 @@
 
 #include "estimation/wiener_design.h"
 #include "support/simd_config.h"
+#include "support/workers.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "estimation/comb_smoother.cc"
@@ -51,15 +52,20 @@ void interpolate_rows(const SymbolRows& pilots, RowSeries rows, const CombInterp
 
 } // namespace
 
-std::array<float, kSpreadClasses> prediction_errors(const SymbolRows& rows, int count, int reach,
+std::array<float, kSpreadClasses> prediction_errors(const SymbolRows& rows, RowSeries series,
+                                                    int count, int reach,
                                                     const NeighbourPredictors& predictors)
 {
+    // More pilots than this hardly change the choice.
+    constexpr int enough = 600;
+    const int thinning = std::clamp(rows.rows() * count / enough, 1, rows.rows());
     Floats errors[kSpreadClasses];
     for (Floats& error : errors) {
         error = zeros();
     }
-    for (int row = 0; row < rows.rows(); ++row) {
-        for (int i = reach; i < count - reach; i += kLanes) {
+    for (int row = series.first; row < rows.rows(); row += series.step) {
+        // Rows take turns, so that every link and every part of the band has its say.
+        for (int i = reach + row % thinning * kLanes; i < count - reach; i += thinning * kLanes) {
             // w a + conj(w) b = Re w (a + b) + Im w j (a - b)
             Complexes sums[kMaxNeighbours];
             Complexes turned[kMaxNeighbours];
@@ -119,8 +125,18 @@ HWY_EXPORT(interpolate_combs);
 int choose_spread(const SymbolRows& pilots, int count, int spacing, float snr)
 {
     const int reach = std::clamp(count / 4, 1, kMaxNeighbours);
-    const auto errors = HWY_DYNAMIC_DISPATCH(prediction_errors)(
-        pilots, count, reach, *neighbour_predictors(spacing, reach, snr_step(snr)));
+    const auto predictors = neighbour_predictors(spacing, reach, snr_step(snr));
+    constexpr int most_tasks = 4;
+    const int tasks = std::clamp(pilots.rows() / 2, 1, most_tasks);
+    std::array<std::array<float, kSpreadClasses>, most_tasks> parts{};
+    in_parallel(tasks, [&](int task, int /*slot*/) {
+        parts.at(task) = HWY_DYNAMIC_DISPATCH(prediction_errors)(pilots, {task, tasks}, count,
+                                                                 reach, *predictors);
+    });
+    std::array<float, kSpreadClasses> errors{};
+    for (const auto& part : parts) {
+        std::ranges::transform(errors, part, errors.begin(), std::plus<>());
+    }
     return static_cast<int>(std::ranges::min_element(errors) - errors.begin());
 }
 

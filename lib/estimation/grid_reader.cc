@@ -6,7 +6,6 @@
 #include "support/vector_math.h"
 #include "support/workers.h"
 
-#include <atomic>
 #include <cmath>
 #include <utility>
 
@@ -15,6 +14,8 @@ namespace {
 
 /// A weaker burst may be the estimate's own error, and is not worth telling of.
 constexpr float kNotableBurst = 30;
+/// Symbols whose noise is within this share of the frame's mean may all be given that mean.
+constexpr float kEvenNoise = 0.03F;
 
 ConstSymbols row_of(RowsView<const float> planes, int row)
 {
@@ -60,6 +61,7 @@ GridReader::GridReader(const ResourceMap& map, const ReaderOptions& options)
       tracker_(map),
       advisor_(map),
       channels_(map.format().symbols),
+      bursts_(map.format().symbols),
       white_grid_(map, map.format().rx_antennas)
 {
 }
@@ -158,10 +160,11 @@ void GridReader::whiten(const ResourceGrid& grid)
     }
 }
 
-/// Applies the scratch's whitener to one symbol.
-void GridReader::reject_burst(ObservationView& view, Scratch& scratch) const
+/// Applies the whitener to one symbol.
+void GridReader::reject_burst(const Matrices& whitener, ObservationView& view,
+                              Scratch& scratch) const
 {
-    const int antennas = scratch.whitener.size();
+    const int antennas = whitener.size();
     const int columns = map_.columns();
     scratch.channel.resize(antennas * layers_, columns);
     scratch.channel.clear();
@@ -175,7 +178,7 @@ void GridReader::reject_burst(ObservationView& view, Scratch& scratch) const
     scratch.mixed.clear();
     for (int entry = 0; entry < antennas * antennas; ++entry) {
         const auto [to, from] = std::div(entry, antennas);
-        const Sample factor = scratch.whitener[0][entry];
+        const Sample factor = whitener[0][entry];
         add_scaled(row_of(view.received, from), factor, columns, scratch.mixed[to]);
         for (int layer = 0; layer < layers_; ++layer) {
             add_scaled(scratch.channel[from * layers_ + layer], factor, columns,
@@ -187,48 +190,73 @@ void GridReader::reject_burst(ObservationView& view, Scratch& scratch) const
             {1, {scratch.mixed.planes(antennas)}, {1}, view.channel.turn}};
 }
 
+/// Whether every symbol has the same channel and noise, but for its phase.
+bool GridReader::is_still(float noise) const
+{
+    const SymbolChannel& first = channels_[1];
+    for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
+        const SymbolChannel& own = channels_[symbol];
+        if (own.terms > 1 || own.term[0].first != first.term[0].first ||
+            own.weights[0] != first.weights[0] || bursts_[symbol] ||
+            !(own_ || std::abs(built_in_.noise(symbol) - noise) < kEvenNoise * noise)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/// Returns how many are strong.
+int GridReader::find_bursts(float noise)
+{
+    // Whitening would mix the antennas that a selection has left out into the others.
+    const bool rejecting = map_.format().selected_antennas == 0 && map_.format().rejecting;
+    int strong = 0;
+    for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
+        bursts_[symbol].reset();
+        if (Matrices whitener; rejecting && tracker_.find_burst(symbol, whitener)) {
+            strong += is_strong(whitener, noise) ? 1 : 0;
+            bursts_[symbol] = std::move(whitener);
+        }
+    }
+    return strong;
+}
+
 void GridReader::match(const ResourceGrid& grid, float noise, ReceivedFrame& frame)
 {
-    const int selected = map_.format().selected_antennas;
-    const AntennaSet antennas = strongest_antennas(frame.sounding, selected);
-    frame.filter.resize(layers_, layout_->data_elements);
-    if (keeps_observation_) {
-        frame.observation.resize(grid.antennas(), layers_, frame.filter.elements());
-    }
-    std::atomic<int> hit_symbols = 0;
+    const AntennaSet antennas = strongest_antennas(frame.sounding, map_.format().selected_antennas);
+    frame.interference.hit_symbols = find_bursts(noise);
+    // Under the diagonal interleaver, a layer's channel changes with each element.
+    const bool still = !frame.grant.diagonal && is_still(noise);
     scratch_.resize(task_slots());
-    const auto match_symbol = [&](int index, int slot) {
-        const int symbol = 1 + index;
-        Scratch& scratch = scratch_[slot];
+    const auto view_of = [&](int symbol, int slot) {
         ObservationView view{antennas, grid.planes(symbol), channels_[symbol]};
-        float gain = 1 / std::sqrt(own_ ? noise : built_in_.noise(symbol));
-        // Whitening would mix the antennas that a selection has left out into the others.
-        if (selected == 0 && map_.format().rejecting &&
-            tracker_.find_burst(symbol, scratch.whitener)) {
-            reject_burst(view, scratch);
+        float gain = 1 / std::sqrt(own_ || still ? noise : built_in_.noise(symbol));
+        if (const auto& whitener = bursts_[symbol]) {
+            reject_burst(*whitener, view, scratch_[slot]);
             gain = 1;
-            hit_symbols += is_strong(scratch.whitener, noise) ? 1 : 0;
         }
         view.channel.turn *= gain;
         for (float& weight : view.channel.weights) {
             weight *= gain / std::sqrt(static_cast<float>(layers_));
         }
-        const SymbolLayout& layout = layout_->symbols[symbol];
-        if (scratch_.size() > 1) {
-            frame.filter.compute_exactly(view, layout.data, layout.first_element, scratch.tail);
-        } else {
-            frame.filter.compute(view, layout.data, layout.first_element);
-        }
-        if (keeps_observation_) {
-            write_out(view, layout, frame.observation);
-        }
+        return view;
     };
-    // An observation is written with overruns, and so in turn.
-    for (int index = 0; keeps_observation_ && index < map_.format().symbols - 1; ++index) {
-        match_symbol(index, 0);
+    if (still) {
+        frame.filter.share_gram(view_of(1, 0), layers_, {frame.layout, &layout_->runs});
+    } else {
+        frame.filter.resize(layers_, layout_->data_elements);
     }
-    in_parallel(keeps_observation_ ? 0 : map_.format().symbols - 1, match_symbol);
-    frame.interference.hit_symbols = hit_symbols;
+    in_parallel(map_.format().symbols - 1, [&](int index, int slot) {
+        const SymbolLayout& layout = layout_->symbols[1 + index];
+        frame.filter.compute(view_of(1 + index, slot), layout.data, layout.first_element);
+    });
+    if (keeps_observation_) {
+        frame.observation.resize(grid.antennas(), layers_, frame.filter.elements());
+        // It is written with overruns, and so in turn.
+        for (int symbol = 1; symbol < map_.format().symbols; ++symbol) {
+            write_out(view_of(symbol, 0), layout_->symbols[symbol], frame.observation);
+        }
+    }
 }
 
 } // namespace gr::mimo_harq

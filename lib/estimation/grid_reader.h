@@ -4,6 +4,7 @@
 #include "estimation/frame_advisor.h"
 #include "estimation/layer_estimator.h"
 #include "estimation/symbol_tracker.h"
+#include "support/workers.h"
 
 #include <deque>
 
@@ -14,6 +15,7 @@ struct ReaderOptions {
     /// Whether frames keep y and H, beside their matched filter.
     bool keeps_observation = false;
     int threads = 1; ///< as Workers takes it
+    Workers::Use use = Workers::Use::Alone;
 };
 
 /// From a frame in the frequency domain to its grant and its matched filter. The noise is made
@@ -49,10 +51,8 @@ public:
 private:
     /// For one task of match().
     struct Scratch {
-        Matrices whitener;
         SymbolRows mixed; ///< [antenna], then [antenna][layer]
         SymbolRows channel;
-        MatchedFilter tail;
     };
 
     ResourceGrid& white(ResourceGrid& grid) { return noise_.is_coloured() ? white_grid_ : grid; }
@@ -60,7 +60,9 @@ private:
     float estimate(ResourceGrid& grid, Estimator& estimator);
     float estimate_across_gain_step(ResourceGrid& grid);
     void whiten(const ResourceGrid& grid);
-    void reject_burst(ObservationView& view, Scratch& scratch) const;
+    int find_bursts(float noise);
+    bool is_still(float noise) const;
+    void reject_burst(const Matrices& whitener, ObservationView& view, Scratch& scratch) const;
     void match(const ResourceGrid& grid, float noise, ReceivedFrame& frame);
 
     const ResourceMap& map_;
@@ -77,7 +79,8 @@ private:
     SymbolRows pilots_; ///< of that layout, for an own estimator
     int layers_ = 0;
     float rotation_ = 0;
-    std::vector<SymbolChannel> channels_; ///< by symbol, where the steady noise is white
+    std::vector<SymbolChannel> channels_;         ///< by symbol, where the steady noise is white
+    std::vector<std::optional<Matrices>> bursts_; ///< by symbol: the whitener of one that was hit
     ResourceGrid white_grid_;
     std::deque<SymbolRows> white_terms_;
     std::vector<Scratch> scratch_;

@@ -79,22 +79,26 @@ float LayerEstimator::estimate(const PilotGrid& grid)
 std::array<float, kMaxLayers> LayerEstimator::project(const TimeFit& fit, int term)
 {
     projected_.resize(links(), window_.rows().back().values.length());
-    projected_.clear();
+    std::vector<float> factors;
     for (const PilotRow& row : window_.rows()) {
-        const float factor =
-            row.time.weight * fit.at(row.time.symbol).at(term) / std::sqrt(fit.energy(term));
-        for (int link = 0; link < links(); ++link) {
-            add_scaled(row.values[link], factor, layout_->combs[link % layers()].count,
-                       projected_[link]);
-        }
+        factors.push_back(row.time.weight * fit.at(row.time.symbol).at(term) /
+                          std::sqrt(fit.energy(term)));
     }
     std::array<float, kMaxLayers> power{};
-    for (int link = 0; link < links(); ++link) {
-        const int count = layout_->combs[link % layers()].count;
-        const float own =
-            energy(projected_[link], count) / static_cast<float>(count) / noise_.mean_level() - 1;
-        power[link % layers()] += own / static_cast<float>(map_.format().rx_antennas);
-    }
+    in_parallel(layers(), [&](int layer, int /*slot*/) {
+        const int count = layout_->combs[layer].count;
+        for (int link = layer; link < links(); link += layers()) {
+            const Symbols sum = projected_[link];
+            std::fill_n(sum.re, projected_.length() + kSlack, 0.0F);
+            std::fill_n(sum.im, projected_.length() + kSlack, 0.0F);
+            for (auto factor = factors.begin(); const PilotRow& row : window_.rows()) {
+                add_scaled(row.values[link], *factor++, count, sum);
+            }
+            const float own =
+                energy(sum, count) / static_cast<float>(count) / noise_.mean_level() - 1;
+            power.at(layer) += own / static_cast<float>(map_.format().rx_antennas);
+        }
+    });
     repaired_.resize(links(), projected_.length());
     for (int layer = 0; noise_.spoils_pilots() && layer < layers(); ++layer) {
         power[layer] =

@@ -2,6 +2,7 @@
 #include "estimation/pilot_window.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <cmath>
 #include <numbers>
@@ -49,7 +50,7 @@ Ramp fit_ramp(SymbolRows& rows)
 } // namespace
 
 PilotWindow::PilotWindow(const ResourceMap& map, const NoiseField& noise, PilotRepair& repair)
-    : map_(map), noise_(noise), repair_(repair), by_column_(4, map.columns())
+    : map_(map), noise_(noise), repair_(repair), by_column_(std::max(4, kMaxLayers), map.columns())
 {
 }
 
@@ -277,24 +278,30 @@ void PilotWindow::align_earlier_rows()
     const PilotRow& last = rows_[earlier_ - 1];
     const SymbolRows& now = weighted(rows_[anchor_].values);
     by_column_.clear();
+    scratch_.resize(layout_->layers(), now.length());
+    scratch_.clear();
     for (int link = 0; link < links(); ++link) {
-        const Comb comb = comb_of(link);
-        for (int i = 0; i < comb.count; ++i) {
-            by_column_[0].set(comb.column(i), by_column_[0][comb.column(i)] +
-                                                  std::conj(last.values[link][i]) * now[link][i]);
-        }
+        add_products(last.values[link], now[link], true, comb_of(link).count,
+                     scratch_[link % layout_->layers()]);
     }
-    const auto [phase, step] = fit_ramp(by_column_);
     for (int layer = 0; layer < layout_->layers(); ++layer) {
         const Comb comb = comb_of(layer);
-        phase_ramp(phase + step * comb.first, step * comb.spacing, comb.count, by_column_[0]);
+        for (int i = 0; i < comb.count; ++i) {
+            by_column_[0].set(comb.column(i), scratch_[layer][i]);
+        }
+    }
+    const Ramp ramp = fit_ramp(by_column_);
+    in_parallel(layout_->layers(), [&](int layer, int /*slot*/) {
+        const Comb comb = comb_of(layer);
+        phase_ramp(ramp.phase + ramp.step * comb.first, ramp.step * comb.spacing, comb.count,
+                   by_column_[layer]);
         for (auto row = rows_.begin(); row != rows_.begin() + earlier_; ++row) {
             for (int antenna = 0; antenna < map_.format().rx_antennas; ++antenna) {
                 const Symbols values = row->values[antenna * layout_->layers() + layer];
-                multiply(values, by_column_[0], rescaling_.at(antenna), comb.count, values);
+                multiply(values, by_column_[layer], rescaling_.at(antenna), comb.count, values);
             }
         }
-    }
+    });
     rescaling_.fill(1);
     if (is_surprising(change_between(last, rows_[anchor_], false))) {
         anchor_ -= earlier_;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "mimo/column_runs.h"
 #include "mimo/observation.h"
 
 #include <compare>
@@ -45,6 +46,7 @@ struct FrameLayout : std::enable_shared_from_this<FrameLayout> {
     /// Those that give the channel. Symbol 0, the preamble, may be among them.
     std::vector<int> pilot_symbols;
     std::vector<Comb> combs; ///< by layer: its columns in those symbols
+    ColumnRuns runs;
     int data_elements = 0;
 
     int layers() const { return static_cast<int>(combs.size()); }

@@ -167,6 +167,7 @@ std::shared_ptr<FrameLayout> ResourceMap::lay_out(int layers, FrameShape shape) 
                                                                  : preamble_comb(layer));
     }
     layout->symbols.resize(format_.symbols);
+    layout->runs.columns = columns();
     const auto cells = header(shape.header_class);
     for (int i = 0; i < std::ssize(cells); ++i) {
         layout->symbols[cells[i].symbol].header.push_back(i);
@@ -204,9 +205,10 @@ void ResourceMap::place_data(int symbol, std::span<const HeaderCell> header,
             own.tracking.push_back({column, (placed + symbol) % layout.layers()});
         } else {
             add_column(own.data, column);
-            ++layout.data_elements;
         }
     }
+    layout.runs.add(own.data);
+    layout.data_elements = layout.runs.elements();
 }
 
 SymbolRows ResourceMap::layer_pilots(const FrameLayout& layout) const

@@ -33,9 +33,9 @@ bool suits_its_reception(const ReceivedFrame& frame)
 
 } // namespace
 
-FrameDetector::FrameDetector(const DetectorSettings& settings)
+FrameDetector::FrameDetector(const DetectorSettings& settings, Workers::Use use)
     : capacity_bytes_(settings.soft_store_bytes),
-      workers_(settings.threads),
+      workers_(settings.threads, use),
       store_(capacity_bytes_),
       control_store_(capacity_bytes_),
       job_(settings)

@@ -10,7 +10,8 @@ namespace gr::mimo_harq {
 /// Detects, combines and decodes one user's allocations, in the way that the grant asks.
 class FrameDetector {
 public:
-    explicit FrameDetector(const DetectorSettings& settings);
+    explicit FrameDetector(const DetectorSettings& settings,
+                           Workers::Use use = Workers::Use::Alone);
 
     void set_settings(const DetectorSettings& settings) { job_ = FrameJob(settings); }
 

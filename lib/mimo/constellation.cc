@@ -78,9 +78,10 @@ void map_symbols_lanes(const uint8_t* bits, int bits_per_symbol, int count, Symb
     // BPSK lies on the diagonal: both axes take the same bit.
     const uint8_t* quadrature = bits_per_symbol == 1 ? bits : bits + count;
     for (int i = 0; i < count; i += kLanes) {
-        store({map_axis(bits + i, 2L * count, axis_bits, unit),
-               map_axis(quadrature + i, 2L * count, axis_bits, unit)},
-              out + i);
+        store_within(count - i,
+                     {map_axis(bits + i, 2L * count, axis_bits, unit),
+                      map_axis(quadrature + i, 2L * count, axis_bits, unit)},
+                     out + i);
     }
 }
 

@@ -38,79 +38,170 @@ HWY_INLINE void subtract_means(const SoftSymbols& soft, const int* order, int el
     }
 }
 
-/// `order` lists the interferers and then the wanted layer.
+/// G at one vector of places. `order` lists the interferers and then the wanted layer.
+template <int Size>
+struct Elimination {
+    HWY_INLINE void load_gram(const MatchedFilter& filter, const int* order, int place)
+    {
+#pragma GCC unroll 4
+        for (int row = 0; row < Size; ++row) {
+            diagonal[row] = load_far(filter.diagonal(order[row]) + place);
+            floor[row] = hn::Mul(diagonal[row], splat(kRankTolerance));
+#pragma GCC unroll 4
+            for (int column = 0; column < row; ++column) {
+                g[row][column] =
+                    order[row] > order[column]
+                        ? load_far(filter.below(order[row], order[column]) + place)
+                        : conj(load_far(filter.below(order[column], order[row]) + place));
+            }
+        }
+    }
+
+    /// Takes one interferer out of the rows below it.
+    HWY_INLINE void step(int pivot, Floats variance, float loading)
+    {
+        const Floats loaded = hn::MulAdd(diagonal[pivot], variance, splat(loading));
+        const Floats inverse =
+            hn::IfThenElseZero(hn::Gt(loaded, floor[pivot]), hn::Div(variance, loaded));
+#pragma GCC unroll 4
+        for (int row = pivot + 1; row < Size; ++row) {
+            factor[row][pivot] = scale(g[row][pivot], inverse);
+            diagonal[row] = hn::NegMulAdd(norm(g[row][pivot]), inverse, diagonal[row]);
+#pragma GCC unroll 4
+            for (int column = pivot + 1; column < row; ++column) {
+                g[row][column] =
+                    mul_sub(factor[row][pivot], conj(g[column][pivot]), g[row][column]);
+            }
+        }
+    }
+
+    HWY_INLINE Floats sinr() const
+    {
+        return hn::IfThenElseZero(hn::Gt(diagonal[Size - 1], floor[Size - 1]), diagonal[Size - 1]);
+    }
+
+    Floats diagonal[Size];
+    Floats floor[Size];
+    Complexes g[Size][Size];
+    Complexes factor[Size][Size];
+};
+
+HWY_INLINE void store_usable(int room, Complexes value, Floats sinr, Symbols values, float* sinrs)
+{
+    const auto usable = hn::And(hn::Gt(sinr, zeros()), hn::IsFinite(hn::Add(value.re, value.im)));
+    store_within(room, {hn::IfThenElseZero(usable, value.re), hn::IfThenElseZero(usable, value.im)},
+                 values);
+    store_within(room, hn::IfThenElseZero(usable, sinr), sinrs);
+}
+
 template <int Size, bool Soft>
 void eliminate(const MatchedFilter& filter, const int* order, float loading,
                const SoftSymbols* soft, ElementRange range, Symbols value, float* sinr)
 {
     for (int i = 0; i < range.count; i += kLanes) {
         const int element = range.first + i;
+        Elimination<Size> gram;
+        gram.load_gram(filter, order, element);
         Complexes z[Size];
-        Floats diagonal[Size];
-        Floats floor[Size];
-        Complexes g[Size][Size];
 #pragma GCC unroll 4
         for (int row = 0; row < Size; ++row) {
             z[row] = load(filter.output(order[row]) + element);
-            diagonal[row] = load_far(filter.diagonal(order[row]) + element);
-            floor[row] = hn::Mul(diagonal[row], splat(kRankTolerance));
-#pragma GCC unroll 4
-            for (int column = 0; column < row; ++column) {
-                g[row][column] =
-                    order[row] > order[column]
-                        ? load_far(filter.below(order[row], order[column]) + element)
-                        : conj(load_far(filter.below(order[column], order[row]) + element));
-            }
         }
         if constexpr (Soft) {
-            subtract_means<Size>(*soft, order, element, diagonal, g, z);
+            subtract_means<Size>(*soft, order, element, gram.diagonal, gram.g, z);
         }
 #pragma GCC unroll 4
         for (int pivot = 0; pivot < Size - 1; ++pivot) {
-            const Floats variance =
-                Soft ? load(soft->variance[order[pivot]] + element) : splat(1.0F);
-            const Floats loaded = hn::MulAdd(diagonal[pivot], variance, splat(loading));
-            const Floats inverse =
-                hn::IfThenElseZero(hn::Gt(loaded, floor[pivot]), hn::Div(variance, loaded));
+            gram.step(pivot, Soft ? load(soft->variance[order[pivot]] + element) : splat(1.0F),
+                      loading);
 #pragma GCC unroll 4
             for (int row = pivot + 1; row < Size; ++row) {
-                const Complexes factor = scale(g[row][pivot], inverse);
-                z[row] = mul_sub(factor, z[pivot], z[row]);
-                diagonal[row] = hn::NegMulAdd(norm(g[row][pivot]), inverse, diagonal[row]);
-#pragma GCC unroll 4
-                for (int column = pivot + 1; column < row; ++column) {
-                    g[row][column] = mul_sub(factor, conj(g[column][pivot]), g[row][column]);
-                }
+                z[row] = mul_sub(gram.factor[row][pivot], z[pivot], z[row]);
             }
         }
-        const auto usable = hn::And(hn::Gt(diagonal[Size - 1], floor[Size - 1]),
-                                    hn::IsFinite(hn::Add(z[Size - 1].re, z[Size - 1].im)));
-        store({hn::IfThenElseZero(usable, z[Size - 1].re),
-               hn::IfThenElseZero(usable, z[Size - 1].im)},
-              value + i);
-        store(hn::IfThenElseZero(usable, diagonal[Size - 1]), sinr + i);
+        store_usable(kLanes, z[Size - 1], gram.sinr(), value + i, sinr + i);
+    }
+}
+
+/// The weights are the last row of the elimination, as a matrix on z.
+template <int Size>
+void design(const MatchedFilter& filter, const int* order, float loading, SymbolRows& weights,
+            float* sinr)
+{
+    for (int column = 0; column < weights.length(); column += kLanes) {
+        Elimination<Size> gram;
+        gram.load_gram(filter, order, column);
+#pragma GCC unroll 4
+        for (int pivot = 0; pivot < Size - 1; ++pivot) {
+            gram.step(pivot, splat(1.0F), loading);
+        }
+        Complexes weight[Size];
+#pragma GCC unroll 4
+        for (int pivot = Size - 2; pivot >= 0; --pivot) {
+            weight[pivot] = sub(complex_zeros(), gram.factor[Size - 1][pivot]);
+#pragma GCC unroll 4
+            for (int row = pivot + 1; row < Size - 1; ++row) {
+                weight[pivot] = mul_sub(weight[row], gram.factor[row][pivot], weight[pivot]);
+            }
+            store(weight[pivot], weights[pivot] + column);
+        }
+        store(gram.sinr(), sinr + column);
+    }
+}
+
+template <int Size>
+void apply(const MatchedFilter& filter, const int* order, const SymbolRows& weights,
+           const float* column_sinr, ElementRange range, Symbols value, float* sinr)
+{
+    ConstSymbols z[Size];
+    for (int row = 0; row < Size; ++row) {
+        z[row] = filter.output(order[row]);
+    }
+    const RowsView<const float> planes = weights.planes();
+    for (const ColumnRun whole : filter.shared_runs()->overlapping(range)) {
+        const ColumnRun run = whole.clipped_to(range);
+        for (int i = 0; i < run.count; i += kLanes) {
+            const int element = run.element + i;
+            const int column = run.column + i;
+            Complexes sum = load_far(z[Size - 1] + element);
+#pragma GCC unroll 4
+            for (int row = 0; row < Size - 1; ++row) {
+                sum = mul_add(load(ConstSymbols{planes[2 * row], planes[2 * row + 1]} + column),
+                              load_far(z[row] + element), sum);
+            }
+            const int place = element - range.first;
+            store_usable(range.count - place, sum, load(column_sinr + column), value + place,
+                         sinr + place);
+        }
     }
 }
 
 } // namespace
 
-void equalise_lanes(const MatchedFilter& filter, int layer, LayerSet interferers, float loading,
+void equalise_lanes(const MatchedFilter& filter, const NullingOrder& order, float loading,
                     const SoftSymbols* soft, ElementRange range, Symbols value, float* sinr)
 {
-    std::array<int, kMaxLayers> order{};
-    int others = 0;
-    for (int other = 0; other < filter.layers(); ++other) {
-        if (other != layer && (interferers >> other & 1U) != 0) {
-            order.at(others++) = other;
-        }
-    }
-    order.at(others) = layer;
     constexpr std::array plain = {eliminate<1, false>, eliminate<2, false>, eliminate<3, false>,
                                   eliminate<4, false>};
     constexpr std::array cancelling = {eliminate<1, false>, eliminate<2, true>, eliminate<3, true>,
                                        eliminate<4, true>};
     (soft != nullptr ? cancelling : plain)
-        .at(others)(filter, order.data(), loading, soft, range, value, sinr);
+        .at(order.interferers)(filter, order.layers.data(), loading, soft, range, value, sinr);
+}
+
+void design_lanes(const MatchedFilter& filter, const NullingOrder& order, float loading,
+                  SymbolRows& weights, float* sinr)
+{
+    constexpr std::array kernels = {design<1>, design<2>, design<3>, design<4>};
+    kernels.at(order.interferers)(filter, order.layers.data(), loading, weights, sinr);
+}
+
+void apply_lanes(const MatchedFilter& filter, const NullingOrder& order, const SymbolRows& weights,
+                 const float* column_sinr, ElementRange range, Symbols value, float* sinr)
+{
+    constexpr std::array kernels = {apply<1>, apply<2>, apply<3>, apply<4>};
+    kernels.at(order.interferers)(filter, order.layers.data(), weights, column_sinr, range, value,
+                                  sinr);
 }
 
 float sum_log1p(const float* values, int count)
@@ -129,21 +220,57 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mimo_harq {
 
 HWY_EXPORT(equalise_lanes);
+HWY_EXPORT(design_lanes);
+HWY_EXPORT(apply_lanes);
 HWY_EXPORT(sum_log1p);
+
+namespace {
+
+NullingOrder order_of(const MatchedFilter& filter, int layer, LayerSet interferers)
+{
+    NullingOrder order;
+    for (int other = 0; other < filter.layers(); ++other) {
+        if (other != layer && (interferers >> other & 1U) != 0) {
+            order.layers.at(order.interferers++) = other;
+        }
+    }
+    order.layers.at(order.interferers) = layer;
+    return order;
+}
+
+float loading_of(Nulling nulling) { return nulling == Nulling::Mmse ? 1.0F : 0.0F; }
+
+} // namespace
 
 void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, Nulling nulling,
               ElementRange range, EqualisedRow& out, int out_first)
 {
-    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, layer, interferers,
-                                         nulling == Nulling::Mmse ? 1.0F : 0.0F, nullptr, range,
+    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, order_of(filter, layer, interferers),
+                                         loading_of(nulling), nullptr, range,
                                          out.value() + out_first, out.sinr() + out_first);
 }
 
 void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, const SoftSymbols& soft,
               ElementRange range, EqualisedRow& out, int out_first)
 {
-    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, layer, interferers, 1, &soft, range,
-                                         out.value() + out_first, out.sinr() + out_first);
+    HWY_DYNAMIC_DISPATCH(equalise_lanes)(filter, order_of(filter, layer, interferers), 1, &soft,
+                                         range, out.value() + out_first, out.sinr() + out_first);
+}
+
+void SharedEqualiser::design(const MatchedFilter& filter, int layer, LayerSet interferers,
+                             Nulling nulling)
+{
+    order_ = order_of(filter, layer, interferers);
+    weights_.resize(kMaxLayers - 1, filter.places());
+    sinr_.resize(1, filter.places());
+    HWY_DYNAMIC_DISPATCH(design_lanes)(filter, order_, loading_of(nulling), weights_, sinr_[0]);
+}
+
+void SharedEqualiser::apply(const MatchedFilter& filter, ElementRange range, EqualisedRow& out,
+                            int out_first) const
+{
+    HWY_DYNAMIC_DISPATCH(apply_lanes)(filter, order_, weights_, sinr_[0], range,
+                                      out.value() + out_first, out.sinr() + out_first);
 }
 
 float effective_sinr(const float* sinr, int count)

@@ -40,6 +40,25 @@ void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, Null
 void equalise(const MatchedFilter& filter, int layer, LayerSet interferers, const SoftSymbols& soft,
               ElementRange range, EqualisedRow& out, int out_first);
 
+struct NullingOrder {
+    std::array<int, kMaxLayers> layers{}; ///< the interferers, and then the wanted layer
+    int interferers = 0;
+};
+
+/// equalise() for a filter with a shared G: one set of weights for each column serves all symbols.
+class SharedEqualiser {
+public:
+    void design(const MatchedFilter& filter, int layer, LayerSet interferers, Nulling nulling);
+    /// It does not overrun `out`.
+    void apply(const MatchedFilter& filter, ElementRange range, EqualisedRow& out,
+               int out_first) const;
+
+private:
+    NullingOrder order_;
+    SymbolRows weights_; ///< on each interferer's z
+    Rows<float> sinr_;
+};
+
 /// The SINR of the flat channel with the same mean of log(1 + sinr).
 float effective_sinr(const float* sinr, int count);
 

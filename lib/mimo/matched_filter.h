@@ -1,24 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "mimo/column_runs.h"
 #include "mimo/observation.h"
 
+#include <memory>
 #include <span>
 
 namespace gr::mimo_harq {
 
 /// z = H^H y and G = H^H H for each resource element: all that a detector needs of an
 /// Observation, whatever the number of receive antennas.
+///
+/// Where the channel is still, the symbols share one G. Only SharedEqualiser, cancel() and
+/// place_of() know of that; any other reader of G needs unshare_gram() first.
 class MatchedFilter {
 public:
     void resize(int layers, int elements);
 
-    /// Fills the elements from `first` on, from runs of the observation's columns. It overruns
-    /// them, so they must be filled in increasing order.
+    /// Sizes all, and fills G from a channel of one term that holds in every symbol.
+    void share_gram(const ObservationView& observation, int layers,
+                    std::shared_ptr<const ColumnRuns> runs);
+
+    /// Fills z, and G unless that is shared, from runs of the observation's columns. It writes the
+    /// elements from `first` on and no others, so that other threads may fill what follows.
     void compute(const ObservationView& observation, std::span<const ElementRange> runs, int first);
-    /// The same with no overrun, so that other threads may fill what follows.
-    void compute_exactly(const ObservationView& observation, std::span<const ElementRange> runs,
-                         int first, MatchedFilter& scratch);
     /// Sizes and fills all, with H scaled by `amplitude`.
     void compute(const Observation& observation, float amplitude = 1,
                  AntennaSet antennas = kAllAntennas);
@@ -28,20 +34,30 @@ public:
     /// Needed before a borrowed G is changed or kept.
     void own_gram();
 
+    /// If G is shared, it is by column, and these say where the elements lie.
+    const ColumnRuns* shared_runs() const { return shared_runs_.get(); }
+    /// Where an element's G is.
+    int place_of(int element) const;
+    /// Writes a shared G out for each element.
+    void unshare_gram();
+
     /// As if a layer's column of H had been scaled by `gain`.
     void scale_layer(int layer, ElementRange range, float gain);
-    /// Takes a layer's known symbols out of the `others`' z: z -= G[:, layer] symbols.
+    /// Takes a layer's known symbols out of the `others`' z: z -= G[:, layer] symbols. It touches
+    /// no z outside the range.
     void cancel(int layer, LayerSet others, ElementRange range, ConstSymbols symbols);
 
-    int layers() const { return output_.rows(); }
+    int layers() const { return output_.rows() / 2; }
     int elements() const { return output_.length(); }
+    /// Of G: the elements, or the columns if it is shared.
+    int places() const { return planes().length(); }
     std::size_t memory_bytes() const
     {
-        return sizeof(float) * elements() * layers() * (layers() + 2);
+        return sizeof(float) * layers() * (2 * elements() + layers() * places());
     }
 
-    Symbols output(int layer) { return output_[layer]; }
-    ConstSymbols output(int layer) const { return output_[layer]; }
+    Symbols output(int layer) { return {output_[2 * layer], output_[2 * layer + 1]}; }
+    ConstSymbols output(int layer) const { return {output_[2 * layer], output_[2 * layer + 1]}; }
     const float* diagonal(int layer) const { return planes()[plane(layer, layer)]; }
     /// G[row][column], for row > column.
     ConstSymbols below(int row, int column) const
@@ -54,7 +70,7 @@ public:
         return {gram_[plane(row, column)], gram_[plane(row, column) + 1]};
     }
 
-    /// G[row][column] at one element.
+    /// G[row][column] at one place.
     Sample gram(int row, int column, int element) const
     {
         if (row == column) {
@@ -72,13 +88,16 @@ public:
         }
     }
 
+    /// The row of floats in which G[row][column] starts.
+    static constexpr int plane(int row, int column) { return row * row + 2 * column; }
+
 private:
-    static int plane(int row, int column) { return row * row + 2 * column; }
     const Rows<float>& planes() const { return borrowed_ != nullptr ? *borrowed_ : gram_; }
 
-    SymbolRows output_;
+    Rows<float> output_;
     Rows<float> gram_;
     const Rows<float>* borrowed_ = nullptr;
+    std::shared_ptr<const ColumnRuns> shared_runs_;
 };
 
 } // namespace gr::mimo_harq

@@ -20,10 +20,11 @@ constexpr double kFrequencyGain = 0.25;
 
 Demodulator::Demodulator(const FrameFormat& format, const ReaderOptions& options)
     : map_(format),
+      workers_(options.threads, options.use),
       samples_(format.rx_antennas, 3 * format.fft_size, 6 * format.frame_samples()),
       search_(format),
       aligner_(map_),
-      reader_(map_, options),
+      reader_(map_, options, workers_.slots()),
       second_search_(map_),
       searched_to_(-format.fft_size)
 {
@@ -41,6 +42,11 @@ int Demodulator::push(std::span<const Sample* const> streams, int count)
     samples_.release_before(needed);
     // No more than the next step needs, so that little is left over when a frame ends.
     const int64_t wanted = std::max<int64_t>(wanted_end_ - samples_.end(), format().fft_size);
+    // While it only searches, the other threads are left asleep.
+    std::optional<Workers::Scope> scope;
+    if (slots_to_try_ > kCoastingFrames - kBlindFrames) {
+        scope.emplace(workers_);
+    }
     return samples_.push(streams, static_cast<int>(std::min<int64_t>(count, wanted)));
 }
 
@@ -105,6 +111,7 @@ bool Demodulator::slot_is_due() const
 
 void Demodulator::try_slot()
 {
+    const Workers::Scope scope(workers_);
     const bool interfered = reader_.is_interfered();
     if (interfered || slots_to_try_ > kCoastingFrames - kBlindFrames) {
         guesses_.push_back({slot_, true});
@@ -137,6 +144,7 @@ bool Demodulator::read(ReceivedFrame& frame)
 {
     const Guess guess = guesses_.back();
     guesses_.pop_back();
+    const Workers::Scope scope(workers_);
     frame.heard = reader_.read(samples_, guess.alignment, frame);
     if (!frame.heard) {
         return false;

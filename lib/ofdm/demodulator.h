@@ -33,6 +33,9 @@ public:
     /// False if more samples are needed.
     bool next(ReceivedFrame& frame);
 
+    /// As Workers::help.
+    bool help_detector() { return workers_.help(); }
+
 private:
     bool has(int64_t end)
     {
@@ -45,6 +48,7 @@ private:
     bool read(ReceivedFrame& frame);
 
     ResourceMap map_;
+    Workers workers_;
     SampleBuffer samples_;
     PreambleSearch search_;
     FrameAligner aligner_;

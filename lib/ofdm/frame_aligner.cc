@@ -2,6 +2,7 @@
 #include "ofdm/frame_aligner.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <cmath>
 #include <numbers>
@@ -21,7 +22,7 @@ FrameAligner::FrameAligner(const ResourceMap& map)
       // Echoes trail the mean delay further than they lead it.
       wanted_delay_(map.format().cyclic_prefix * 3 / 10),
       transform_(map.format()),
-      products_(1, 2 * margin_ + map.format().cyclic_prefix + 1),
+      products_(map.format().rx_antennas, 2 * margin_ + map.format().cyclic_prefix + 1),
       spectrum_(1, map.columns() + 2 * kMaxCfoSubcarriers + 2 * kMaxAntennas),
       pilot_steps_(2, map.columns()),
       steps_(1, spectrum_.length())
@@ -80,13 +81,16 @@ void FrameAligner::correlate_prefixes(const SampleBuffer& samples, int64_t posit
     const FrameFormat& format = map_.format();
     const int span = (format.symbols - 1) * format.symbol_samples();
     products_.clear();
-    for (int antenna = 0; antenna < samples.antennas(); ++antenna) {
+    in_parallel(samples.antennas(), [&](int antenna, int /*slot*/) {
         const Sample dc = total(samples.at(antenna, position), span) / static_cast<float>(span);
         alignment.dc.at(antenna) = dc;
         for (int offset = 0; offset < span; offset += format.symbol_samples()) {
             add_lag_products(samples.at(antenna, position - margin_ + offset), format.fft_size, dc,
-                             products_.length() - 1, products_[0]);
+                             products_.length() - 1, products_[antenna]);
         }
+    });
+    for (int antenna = 1; antenna < samples.antennas(); ++antenna) {
+        add_scaled(products_[antenna], 1, products_.length(), products_[0]);
     }
     prefix_profile_.clear();
     Sample sum = total(products_[0], format.cyclic_prefix);

@@ -2,6 +2,7 @@
 #include "ofdm/frame_cleaner.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 namespace gr::mimo_harq {
 namespace {
@@ -66,8 +67,8 @@ void FrameCleaner::measure(const SampleBuffer& samples, Alignment& alignment)
 {
     const auto size = static_cast<float>(format_.fft_size);
     const float count = size * static_cast<float>(format_.symbols);
-    spiked_.clear();
-    for (int antenna = 0; antenna < samples.antennas(); ++antenna) {
+    std::array<std::vector<int>, kMaxAntennas> spiked;
+    in_parallel(samples.antennas(), [&](int antenna, int /*slot*/) {
         Moments all;
         for (int symbol = 0; symbol < format_.symbols; ++symbol) {
             const Moments own = moments_of(
@@ -75,13 +76,17 @@ void FrameCleaner::measure(const SampleBuffer& samples, Alignment& alignment)
                                         format_.cyclic_prefix),
                 format_.fft_size);
             all = {all.sum + own.sum, all.squares + own.squares, all.energy + own.energy};
-            if (format_.rejecting && own.peak * size > kImpulsePeak * own.energy &&
-                std::ranges::count(spiked_, symbol) == 0) {
-                spiked_.push_back(symbol);
+            if (format_.rejecting && own.peak * size > kImpulsePeak * own.energy) {
+                spiked.at(antenna).push_back(symbol);
             }
         }
         const Sample dc = alignment.dc.at(antenna) = all.sum / count;
         fresh_.at(antenna) = {all.squares - all.sum * dc, all.energy - count * std::norm(dc), {}};
+    });
+    spiked_.clear();
+    for (const std::vector<int>& own : spiked) {
+        std::ranges::copy_if(own, std::back_inserter(spiked_),
+                             [&](int symbol) { return std::ranges::count(spiked_, symbol) == 0; });
     }
 }
 

@@ -17,15 +17,14 @@ constexpr double kClockWander = 0.1e-6;
 
 } // namespace
 
-FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options)
+FrameReader::FrameReader(const ResourceMap& map, const ReaderOptions& options, int slots)
     : map_(map),
       cleaner_(map.format()),
-      workers_(options.threads),
       grid_(map, map.format().rx_antennas),
-      ramps_(workers_.slots(), map.columns()),
+      ramps_(slots, map.columns()),
       reader_(map, options)
 {
-    for (int slot = 0; slot < workers_.slots(); ++slot) {
+    for (int slot = 0; slot < slots; ++slot) {
         transforms_.emplace_back(map.format());
     }
 }
@@ -34,7 +33,6 @@ bool FrameReader::read(const SampleBuffer& raw, Alignment alignment, ReceivedFra
 {
     const SampleBuffer* cleaned = cleaner_.clean(raw, alignment);
     const SampleBuffer& samples = cleaned != nullptr ? *cleaned : raw;
-    const Workers::Scope scope(workers_);
     for (SymbolTransform& own : transforms_) {
         own.align(alignment);
     }
@@ -70,14 +68,18 @@ void FrameReader::transform(const SampleBuffer& samples, const Alignment& alignm
                             int end)
 {
     const FrameFormat& format = map_.format();
-    in_parallel(end - first, [&](int index, int slot) {
-        const int symbol = first + index;
+    // The antennas of a symbol share its ramp, so they are taken apart only where symbols are few.
+    const int antennas_each = end - first > 2 ? grid_.antennas() : 1;
+    const int tasks_each = grid_.antennas() / antennas_each;
+    in_parallel((end - first) * tasks_each, [&](int index, int slot) {
+        const int symbol = first + index / tasks_each;
+        const int first_antenna = index % tasks_each;
         const double step =
             kTurn * (alignment.mean_delay + symbol * delay_drift_) / format.fft_size;
         const double carrier =
             kTurn * alignment.cfo_subcarriers * symbol * format.symbol_samples() / format.fft_size;
         phase_ramp(-carrier - step * map_.dc_column(), step, map_.columns(), ramps_[slot]);
-        for (int antenna = 0; antenna < grid_.antennas(); ++antenna) {
+        for (int antenna = first_antenna; antenna < first_antenna + antennas_each; ++antenna) {
             const Symbols row = grid_.row(antenna, symbol);
             transforms_[slot].transform(samples, antenna, symbol, map_.dc_column(), row);
             multiply(row, ramps_[slot], gains_[antenna], map_.columns(), row);

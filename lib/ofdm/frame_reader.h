@@ -3,7 +3,6 @@
 
 #include "estimation/grid_reader.h"
 #include "ofdm/frame_cleaner.h"
-#include "support/workers.h"
 
 #include <deque>
 
@@ -12,7 +11,8 @@ namespace gr::mimo_harq {
 /// Reads one frame whose place is known, and follows the sample-clock offset from frame to frame.
 class FrameReader {
 public:
-    FrameReader(const ResourceMap& map, const ReaderOptions& options);
+    /// `slots` are those of the Workers in whose Scope it will read.
+    FrameReader(const ResourceMap& map, const ReaderOptions& options, int slots);
 
     /// False if the header does not decode.
     bool read(const SampleBuffer& samples, Alignment alignment, ReceivedFrame& frame);
@@ -37,7 +37,6 @@ private:
 
     const ResourceMap& map_;
     FrameCleaner cleaner_;
-    Workers workers_;
     std::deque<SymbolTransform> transforms_; ///< by slot
     ResourceGrid grid_;
     SymbolRows ramps_; ///< likewise

@@ -82,6 +82,36 @@ HWY_INLINE void store_far(Complexes value, Sample* to)
     store(value, to);
 }
 
+// These touch no more than `room` elements, since another thread may be writing the next.
+HWY_INLINE Floats load_within(int room, const float* from)
+{
+    if (HWY_LIKELY(room >= kLanes)) {
+        return load(from);
+    }
+    float lanes[kLanes] = {};
+    std::copy_n(from, room, lanes);
+    return load(lanes);
+}
+HWY_INLINE Complexes load_within(int room, ConstSymbols from)
+{
+    return {load_within(room, from.re), load_within(room, from.im)};
+}
+HWY_INLINE void store_within(int room, Floats value, float* to)
+{
+    if (HWY_LIKELY(room >= kLanes)) {
+        store(value, to);
+        return;
+    }
+    float lanes[kLanes];
+    store(value, lanes);
+    std::copy_n(lanes, room, to);
+}
+HWY_INLINE void store_within(int room, Complexes value, Symbols to)
+{
+    store_within(room, value.re, to.re);
+    store_within(room, value.im, to.im);
+}
+
 /// Zeroes the lanes from `count` on.
 HWY_INLINE Floats first(int count, Floats value)
 {

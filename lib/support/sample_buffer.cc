@@ -2,6 +2,7 @@
 #include "support/sample_buffer.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 namespace gr::mimo_harq {
 
@@ -32,9 +33,9 @@ int SampleBuffer::extend(int count)
 int SampleBuffer::push(std::span<const Sample* const> streams, int count)
 {
     count = extend(count);
-    for (int antenna = 0; antenna < antennas(); ++antenna) {
+    in_parallel(antennas(), [&](int antenna, int /*slot*/) {
         deinterleave(streams[antenna], count, at(antenna, end_ - count));
-    }
+    });
     return count;
 }
 

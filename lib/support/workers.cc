@@ -7,8 +7,12 @@
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 
+#include <atomic>
 #include <chrono>
+#include <map>
+#include <mutex>
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -30,27 +34,98 @@ int slots_for(int threads)
 
 } // namespace
 
-struct Workers::Arena : tbb::task_arena {
-    using task_arena::task_arena;
+class Workers::Pool {
+public:
+    Pool(int slots, int callers) : arena(slots, callers), has_workers_(slots > callers) {}
+
+    /// The one for all blocks that ask for so many threads.
+    static std::shared_ptr<Pool> shared(int slots)
+    {
+        static std::mutex mutex;
+        static std::map<int, std::weak_ptr<Pool>> pools;
+        const std::scoped_lock lock(mutex);
+        auto pool = pools[slots].lock();
+        if (!pool) {
+            pools[slots] = pool = std::make_shared<Pool>(slots, 2);
+        }
+        return pool;
+    }
+
+    bool has_hands() const { return has_workers_ || has_helpers_.load(std::memory_order_relaxed); }
+
+    void open()
+    {
+        const std::scoped_lock lock(mutex_);
+        ++scopes_;
+    }
+
+    void close()
+    {
+        const std::scoped_lock lock(mutex_);
+        --scopes_;
+        has_helpers_ = false;
+        helpers_.clear();
+    }
+
+    bool help()
+    {
+        // A thread that waits for a group runs the arena's tasks. This group's only task is never
+        // run, so the wait lasts until close() drops it.
+        tbb::task_group group;
+        {
+            const std::scoped_lock lock(mutex_);
+            if (scopes_ == 0) {
+                return false;
+            }
+            helpers_.push_back(group.defer([] {}));
+            has_helpers_ = true;
+        }
+        arena.execute([&] { group.wait(); });
+        const std::scoped_lock until_closed(mutex_);
+        return true;
+    }
+
+    tbb::task_arena arena;
+
+private:
+    bool has_workers_;
+    std::atomic<bool> has_helpers_ = false;
+    std::mutex mutex_;
+    int scopes_ = 0;
+    std::vector<tbb::task_handle> helpers_;
 };
 
-Workers::Workers(int threads)
-    : slots_(slots_for(threads)), arena_(slots_ > 1 ? std::make_unique<Arena>(slots_) : nullptr)
+Workers::Workers(int threads, Use use) : slots_(slots_for(threads))
 {
+    if (slots_ > 1) {
+        pool_ = use == Use::Shared ? Pool::shared(slots_) : std::make_shared<Pool>(slots_, 1);
+    }
 }
 
-Workers::~Workers() = default;
+Workers::Scope::Scope(Workers& workers) : outer_(std::exchange(present, &workers))
+{
+    if (workers.pool_) {
+        workers.pool_->open();
+    }
+}
 
-Workers::Scope::Scope(Workers& workers) : outer_(std::exchange(present, &workers)) {}
+Workers::Scope::~Scope()
+{
+    if (const auto& pool = std::exchange(present, outer_)->pool_) {
+        pool->close();
+    }
+}
 
-Workers::Scope::~Scope() { present = outer_; }
+bool Workers::help() { return pool_ && pool_->help(); }
 
-void Workers::run(int count, const Task& task)
+bool Workers::has_hands() const { return pool_ && pool_->has_hands(); }
+
+void Workers::run(int first, int end, const Task& task)
 {
     announce_hand_over(this);
-    arena_->execute([&] {
+    pool_->arena.execute([&] {
         tbb::parallel_for(
-            0, count,
+            first, end,
             [&](int index) {
                 confirm_hand_over(this);
                 task(index, tbb::this_task_arena::current_thread_index());
@@ -65,13 +140,15 @@ int task_slots() { return present != nullptr ? present->slots() : 1; }
 
 void in_parallel(int count, const Workers::Task& task)
 {
-    if (count > 1 && task_slots() > 1) {
-        present->run(count, task);
-        return;
-    }
     using Clock = std::chrono::steady_clock;
-    std::vector<double>* times = task_times != nullptr ? &task_times->emplace_back() : nullptr;
+    std::vector<double>* times =
+        task_times != nullptr && count > 1 ? &task_times->emplace_back() : nullptr;
     for (int index = 0; index < count; ++index) {
+        // A helper may come at any time.
+        if (index + 1 < count && present != nullptr && present->has_hands()) {
+            present->run(index, count, task);
+            return;
+        }
         const auto started = times != nullptr ? Clock::now() : Clock::time_point();
         task(index, 0);
         if (times != nullptr) {

@@ -10,11 +10,11 @@ namespace gr::mimo_harq {
 /// The threads that a stage may spread a frame's work over, the caller's among them.
 class Workers {
 public:
+    /// A receiver's demodulator and detector, as blocks, each bring a thread to one pool.
+    enum class Use : bool { Alone, Shared };
+
     /// With 1, nothing leaves the calling thread. 0 is every core that the process may use.
-    explicit Workers(int threads);
-    Workers(const Workers&) = delete;
-    Workers& operator=(const Workers&) = delete;
-    ~Workers();
+    Workers(int threads, Use use);
 
     /// While it lasts, in_parallel() on this thread uses the workers.
     class Scope {
@@ -28,14 +28,20 @@ public:
         Workers* outer_;
     };
 
+    /// For a stage that would otherwise wait for another: it takes that one's tasks until a Scope
+    /// ends. False if none is open.
+    bool help();
+
     using Task = std::function<void(int task, int slot)>;
     int slots() const { return slots_; }
-    void run(int count, const Task& task);
+    /// Whether another thread is there to take a task.
+    bool has_hands() const;
+    void run(int first, int end, const Task& task);
 
 private:
-    struct Arena;
+    class Pool;
     int slots_;
-    std::unique_ptr<Arena> arena_;
+    std::shared_ptr<Pool> pool_;
 };
 
 /// How many tasks may run at once here.
@@ -45,7 +51,7 @@ int task_slots();
 /// that can choose their scratch memory. A result must not depend on the slot or on the order.
 void in_parallel(int count, const Workers::Task& task);
 
-/// The seconds that each task took, for each call of in_parallel() on one thread.
+/// The seconds that each task took, for each call of in_parallel() that had several.
 using TaskTimes = std::vector<std::vector<double>>;
 /// From now on, tasks that run in turn on this thread are timed into `times`, unless it is null.
 void time_tasks(TaskTimes* times);

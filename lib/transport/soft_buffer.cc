@@ -10,11 +10,20 @@ namespace gr::mimo_harq {
 
 void SoftBuffer::reset(int payload_bytes, Code code)
 {
+    reset_lazily(payload_bytes, code);
+    pending_clear_ = false;
+    std::ranges::fill(bits_, 0);
+}
+
+void SoftBuffer::reset_lazily(int payload_bytes, Code code)
+{
     blocks_ = segment(code, payload_bytes);
     payload_bytes_ = payload_bytes;
     code_ = code;
     stride_ = std::ranges::max(blocks_, {}, &CodeBlock::buffer_bits).buffer_bits + kSlack;
-    bits_.assign(stride_ * blocks_.size(), 0);
+    bits_.clear();
+    bits_.resize(stride_ * blocks_.size());
+    pending_clear_ = true;
 }
 
 bool SoftBuffer::hopeless() const

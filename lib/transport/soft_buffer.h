@@ -3,6 +3,9 @@
 
 #include "coding/soft_bits.h"
 
+#include <boost/core/noinit_adaptor.hpp>
+
+#include <utility>
 #include <vector>
 
 namespace gr::mimo_harq {
@@ -12,6 +15,11 @@ class SoftBuffer {
 public:
     /// Sizes the buffer and zeroes it.
     void reset(int payload_bytes, Code code = {});
+    /// The same, but it leaves the zeroing to TransportDecoder::combine, which must come next.
+    void reset_lazily(int payload_bytes, Code code);
+    /// True once after that. Each block is then to be cleared.
+    bool take_pending_clear() { return std::exchange(pending_clear_, false); }
+    void clear(int index) { std::fill_n(block(index), stride_, 0); }
 
     /// Whether the soft bits hold less information than the payload has, so that no decoder could
     /// succeed. It is an estimate from a sample of them, and trusts their scale.
@@ -25,7 +33,8 @@ public:
     const SoftBit* block(int index) const { return &bits_[index * stride_]; }
 
 private:
-    std::vector<SoftBit> bits_;
+    std::vector<SoftBit, boost::noinit_adaptor<std::allocator<SoftBit>>> bits_;
+    bool pending_clear_ = false;
     std::size_t stride_ = 0;
     int payload_bytes_ = 0;
     Code code_{};

@@ -73,15 +73,20 @@ void TransportDecoder::combine(Equalised symbols, const Transmission& transmissi
 {
     if (transmission.interleaved) {
         in_order_.resize(3, transmission.symbols);
-        int plane = 0;
-        for (const float* values : {symbols.value.re, symbols.value.im, symbols.sinr}) {
-            interleave_in_time(values, transmission.symbols, Towards::Code, in_order_[plane++]);
-        }
+        const std::array planes = {symbols.value.re, symbols.value.im, symbols.sinr};
+        in_parallel(3, [&](int plane, int /*slot*/) {
+            interleave_in_time(planes.at(plane), transmission.symbols, Towards::Code,
+                               in_order_[plane]);
+        });
         symbols = {{in_order_[0], in_order_[1]}, in_order_[2]};
     }
     // Block by block, so that the LLRs stay in the cache.
     scratch_.resize(task_slots());
+    const bool clears = soft.take_pending_clear();
     in_parallel(static_cast<int>(soft.blocks().size()), [&](int block, int slot) {
+        if (clears) {
+            soft.clear(block);
+        }
         Rows<float>& llr = scratch_[slot].llr;
         const SymbolRun run = symbols_of(block, std::ssize(soft.blocks()), transmission.symbols);
         llr.resize(transmission.bits_per_symbol, run.count);
@@ -93,7 +98,11 @@ void TransportDecoder::combine(Equalised symbols, const Transmission& transmissi
 void TransportDecoder::combine(ConstLlrs llr, const Transmission& transmission, SoftBuffer& soft)
 {
     llr = in_code_order(llr, transmission, in_order_);
+    const bool clears = soft.take_pending_clear();
     for (int block = 0; block < std::ssize(soft.blocks()); ++block) {
+        if (clears) {
+            soft.clear(block);
+        }
         add_block(llr, 0, soft.blocks(), block, transmission, soft.block(block));
     }
 }

@@ -61,13 +61,8 @@ void TransportEncoder::encode(std::span<const uint8_t> payload, const Transmissi
                                             scrambling_from(transmission, block, done),
                                             scratch.scrambled[0] + done, std::bit_xor<>());
                          });
-            // Mapping overruns into the next block, which another thread may have filled.
-            const bool in_turn = scratch_.size() == 1;
-            scratch.mapped.resize(1, in_turn ? 0 : run.count);
             map_symbols(scratch.scrambled[0], transmission.bits_per_symbol, run.count,
-                        in_turn ? mapped + run.first : scratch.mapped[0]);
-            std::copy_n(scratch.mapped[0].re, scratch.mapped.length(), mapped.re + run.first);
-            std::copy_n(scratch.mapped[0].im, scratch.mapped.length(), mapped.im + run.first);
+                        mapped + run.first);
         });
     if (transmission.interleaved) {
         interleave_in_time(mapped.re, transmission.symbols, Towards::Air, out.re);

@@ -22,7 +22,6 @@ private:
         std::vector<uint8_t> message;
         Rows<uint8_t> buffer;
         Rows<uint8_t> scrambled;
-        SymbolRows mapped;
     };
 
     template <class Consumer>

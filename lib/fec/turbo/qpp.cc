@@ -73,6 +73,10 @@ QppInterleaver::QppInterleaver(int bits)
         source.push_back(static_cast<uint16_t>((f1 + f2 * i) * i % bits));
     }
     const int rows = bits / 8;
+    const auto place_of = [](int row) {
+        return row / 64 * 64 + (7 - row % 8) * 8 + 7 - row / 8 % 8;
+    };
+    moves.resize((rows + 63UL) / 64 * 64);
     std::vector<std::array<int, 8>> known;
     for (int row = 0; row < rows; ++row) {
         std::array<int, 8> eighths{};
@@ -83,8 +87,8 @@ QppInterleaver::QppInterleaver(int bits)
         if (index == std::ssize(known)) {
             known.push_back(eighths);
         }
-        moves.push_back(
-            {static_cast<uint16_t>(source[row] % rows), static_cast<uint16_t>(256 * index)});
+        moves[place_of(row)] = {static_cast<uint16_t>(place_of(source[row] % rows)),
+                                static_cast<uint16_t>(256 * index)};
     }
     shuffles.resize(256 * known.size());
     for (std::size_t entry = 0; entry < shuffles.size(); ++entry) {

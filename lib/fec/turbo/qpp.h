@@ -26,7 +26,8 @@ struct QppInterleaver {
     std::vector<uint16_t> source;
 
     /// The same on rows of eight bits, where bit e of row r is bit e K / 8 + r of the block: the
-    /// interleaver moves whole rows, and shuffles their bits in one of a few ways.
+    /// interleaver moves whole rows, and shuffles their bits in one of a few ways. Rows lie in
+    /// groups of 64, in the order that transposing eight words gives, and so do the moves.
     struct Move {
         uint16_t row;
         uint16_t shuffle; ///< where its table of 256 starts in `shuffles`

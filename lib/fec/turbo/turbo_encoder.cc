@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/turbo/turbo_encoder.h"
 
-#include "coding/bits.h"
 #include "fec/turbo/trellis.h"
 
 #include <array>
+#include <cstring>
 #include <utility>
 
 namespace gr::mimo_harq {
@@ -16,7 +16,6 @@ constexpr unsigned kRegisterTaps = 0b11101;        // (1 + D^7) / (1 + D^2 + D^3
 constexpr unsigned kParityTaps = 0b11001111;       // that times 1 + D + D^3
 constexpr unsigned kSecondParityTaps = 0b10111011; // that times 1 + D + D^2 + D^3
 constexpr uint64_t kEverySeventh = 0x0204081020408102;
-constexpr uint64_t kEveryByte = 0x0101010101010101;
 
 /// The newest bit is the lowest.
 template <unsigned Taps>
@@ -39,6 +38,31 @@ uint64_t load_word(const uint8_t* bytes)
 
 void store_word(uint64_t word, uint8_t* bytes) { std::memcpy(bytes, &word, sizeof word); }
 
+/// The 64 bits from any bit on, the first on top.
+uint64_t load_bits(const uint8_t* bytes, int first)
+{
+    bytes += first / 8;
+    return __builtin_bswap64(load_word(bytes)) << first % 8 | bytes[8] >> (8 - first % 8);
+}
+
+/// In each byte's place, bit i of word j changes with bit j of word i.
+void transpose_bits(std::array<uint64_t, 8>& words)
+{
+    constexpr std::array<uint64_t, 3> masks = {0x5555555555555555, 0x3333333333333333,
+                                               0x0F0F0F0F0F0F0F0F};
+#pragma GCC unroll 24
+    for (int step = 0; step < 24; ++step) {
+        const int word = step % 8;
+        const int distance = 1 << step / 8;
+        if ((word & distance) == 0) {
+            const uint64_t change =
+                (words[word] >> distance ^ words[word + distance]) & masks[step / 8];
+            words[word + distance] ^= change;
+            words[word] ^= change << distance;
+        }
+    }
+}
+
 } // namespace
 
 const Rows<uint8_t>& TurboEncoder::encode(std::span<const uint8_t> block, int streams)
@@ -49,9 +73,9 @@ const Rows<uint8_t>& TurboEncoder::encode(std::span<const uint8_t> block, int st
         bits_ = 8 * bytes;
     }
     streams_.resize(streams, bytes + 1);
-    scratch_.resize(3, bits_);
+    scratch_.resize(3, bytes + 64);
     std::ranges::copy(block, streams_[0]);
-    interleave(block.data(), scratch_[2]);
+    interleave(streams_[0], scratch_[2]);
 
     const std::array states = {run_constituent(streams_[0], 0), run_constituent(scratch_[2], 1)};
     for (int stream = 0; stream < streams; ++stream) {
@@ -65,32 +89,37 @@ const Rows<uint8_t>& TurboEncoder::encode(std::span<const uint8_t> block, int st
 /// Through the eighths of the block side by side, so that a byte moves in each step.
 void TurboEncoder::interleave(const uint8_t* block, uint8_t* out)
 {
-    const std::ptrdiff_t rows = bits_ / 8;
-    uint8_t* bits = scratch_[0];
-    uint8_t* stacked = scratch_[1];
-    uint8_t* moved = stacked + rows + 8;
-    for (std::ptrdiff_t byte = 0; byte < rows; ++byte) {
-        unpack_byte(block[byte], bits + 8 * byte);
-    }
-    for (std::ptrdiff_t row = 0; row < rows; row += 8) {
-        uint64_t eight_rows = 0;
+    const int rows = bits_ / 8;
+    uint8_t* stacked = scratch_[0];
+    uint8_t* moved = scratch_[1];
+    std::array<uint64_t, 8> words{};
+    for (int row = 0; row < rows; row += 64) {
         for (int eighth = 0; eighth < 8; ++eighth) {
-            eight_rows |= (load_word(bits + eighth * rows + row) & kEveryByte) << eighth;
+            words[eighth] = load_bits(block, eighth * rows + row);
         }
-        store_word(eight_rows, stacked + row);
+        transpose_bits(words);
+        std::memcpy(stacked + row, words.data(), sizeof words);
     }
     const uint8_t* shuffles = interleaver_->shuffles.data();
     uint8_t* next = moved;
+#pragma GCC unroll 8
     for (const QppInterleaver::Move move : interleaver_->moves) {
         *next++ = shuffles[move.shuffle + stacked[move.row]];
     }
-    for (int eighth = 0; eighth < 8; ++eighth) {
-        for (std::ptrdiff_t row = 0; row < rows; row += 8) {
-            store_word(load_word(moved + row) >> eighth & kEveryByte, bits + eighth * rows + row);
+    std::fill_n(out, rows + 9, 0);
+    for (int row = 0; row < rows; row += 64) {
+        std::memcpy(words.data(), moved + row, sizeof words);
+        transpose_bits(words);
+        const uint64_t wanted = ~uint64_t{0} << std::max(row + 64 - rows, 0);
+        for (int eighth = 0; eighth < 8; ++eighth) {
+            const int byte = (eighth * rows + row) / 8;
+            const int shift = eighth * rows % 8;
+            const uint64_t bits = words[eighth] & wanted;
+            store_word(load_word(out + byte) | __builtin_bswap64(bits >> shift), out + byte);
+            if (shift != 0) {
+                out[byte + 8] |= static_cast<uint8_t>(bits << (8 - shift));
+            }
         }
-    }
-    for (std::ptrdiff_t byte = 0; byte < rows; ++byte) {
-        out[byte] = pack_byte(bits + 8 * byte);
     }
 }
 

@@ -55,24 +55,19 @@ HWY_INLINE Words clip(Words value, int16_t limit)
                    hn::Set(kWords, limit));
 }
 
-/// Lane i of the result is lane source[i] of `value`. Highway 1.0 has this only for wider lanes.
+/// `source` is a row of a Route. Highway 1.0 permutes only wider lanes.
 HWY_INLINE Words permute(Words value, [[maybe_unused]] Words source)
 {
 #if HWY_TARGET == HWY_SCALAR
     return value;
 #elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
     return Words{_mm512_permutexvar_epi16(source.raw, value.raw)};
+#elif HWY_TARGET == HWY_AVX2
+    const Words across = hn::Xor(source, hn::Set(kWords, static_cast<int16_t>(0x8080)));
+    return hn::Or(hn::TableLookupBytesOr0(value, source),
+                  hn::TableLookupBytesOr0(hn::SwapAdjacentBlocks(value), across));
 #else
-    const Words in_block = hn::And(source, hn::Set(kWords, 7));
-    const Words bytes =
-        hn::Add(hn::Mul(in_block, hn::Set(kWords, 0x0202)), hn::Set(kWords, 0x0100));
-#if HWY_TARGET == HWY_AVX2
-    return hn::IfThenElse(hn::Eq(source, in_block),
-                          hn::TableLookupBytes(hn::ConcatLowerLower(kWords, value, value), bytes),
-                          hn::TableLookupBytes(hn::ConcatUpperUpper(kWords, value, value), bytes));
-#else
-    return hn::TableLookupBytes(value, bytes);
-#endif
+    return hn::TableLookupBytes(value, source);
 #endif
 }
 
@@ -218,9 +213,10 @@ HWY_INLINE void step_backward(const Pass& pass, int row, const Branches<Second>&
 void send_rows(const WindowPlan& plan, int which, const SoftBit* from, SoftBit* to)
 {
     const WindowPlan::Route& route = plan.routes[which];
-    for (int row = 0; row < plan.rows; ++row) {
-        store_row(permute(load_row(from, row), load_row(route.source_lane.data(), row)), to,
-                  route.row[row]);
+    const int16_t* source_lanes = route.source_lane.data();
+    for (int row = 0; const int target : route.row) {
+        store_row(permute(load_row(from, row), load_row(source_lanes, row)), to, target);
+        ++row;
     }
 }
 
@@ -231,8 +227,9 @@ int lane_count() { return kWidth; }
 void prepare_inputs_lanes(const WindowPlan& plan, TurboState& state)
 {
     auto& [upper, lower] = state.constituents;
+    const int rows = plan.rows;
     for (SoftBit* stream : state.streams()) {
-        for (int row = 0; row < plan.rows; ++row) {
+        for (int row = 0; row < rows; ++row) {
             store_row(clip(load_row(stream, row), kSoftBitLimit), stream, row);
         }
     }
@@ -301,6 +298,7 @@ std::array<int16_t, kMaxDecoderLanes> sum_crc_terms_lanes(const WindowPlan& plan
     const SoftBit* posterior = state.constituents[which].posterior.data();
     const int16_t* terms = plan.crc_terms(crc, which);
     Words remainder = hn::Zero(kWords);
+#pragma GCC unroll 4
     for (int row = 0; row < plan.rows; ++row) {
         const Words is_zero = hn::BroadcastSignBit(load_row(posterior, row));
         remainder = hn::Xor(remainder, hn::AndNot(is_zero, load_row(terms, row)));

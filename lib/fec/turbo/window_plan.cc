@@ -31,13 +31,20 @@ WindowPlan::Terms make_crc_terms(Crc24 generator, const WindowPlan& plan,
     return terms;
 }
 
+int16_t shuffle_control(int lanes, int from, int to)
+{
+    const int bytes = from % 8 * 0x0202 + 0x0100 + (from / 8 != to / 8 ? 0x8080 : 0);
+    return static_cast<int16_t>(lanes == kMaxDecoderLanes ? from : bytes);
+}
+
 void connect(const WindowPlan& plan, int from_bit, int to_bit, WindowPlan::Route& route)
 {
     const int row = from_bit % plan.rows;
     route.row[row] = static_cast<uint16_t>(to_bit % plan.rows);
     for (int base = 0; base < plan.lanes; base += plan.windows) {
-        route.source_lane[row * plan.lanes + base + to_bit / plan.rows] =
-            static_cast<int16_t>(base + from_bit / plan.rows);
+        const int to = base + to_bit / plan.rows;
+        route.source_lane[row * plan.lanes + to] =
+            shuffle_control(plan.lanes, base + from_bit / plan.rows, to);
     }
 }
 

@@ -25,7 +25,10 @@ struct WindowPlan {
     /// Where each row goes on its way from one constituent decoder to the other.
     struct Route {
         std::vector<uint16_t> row;
-        volk::vector<int16_t> source_lane; ///< [row][lane]
+        /// [row][lane]. With 32 lanes, the lane to take. With fewer, its two bytes as a byte
+        /// shuffle names them, each with the top bit set if they lie in the vector's other 16
+        /// bytes.
+        volk::vector<int16_t> source_lane;
     };
 
     int bits;

@@ -54,7 +54,7 @@ def demodulator(config: LinkConfig, real_time: bool = False) -> gr.block:
     In `real_time` it sheds frames rather than fall behind: see `counters()`.
     """
     return _core.make_demodulator(
-        config._frame_format(), real_time, config._estimator_maker(), config._stage_threads
+        config._frame_format(), real_time, config._estimator_maker(), config._thread_count
     )
 
 
@@ -68,7 +68,7 @@ class detector(Composite):
         super().__init__("detector", antenna_ports(0), antenna_ports(0))
         self._user = user
         settings = config._detector_settings(user)
-        settings.threads = config._stage_threads
+        settings.threads = config._thread_count
         self._block = _core.make_detector(settings)
         self.message_port_register_hier_in("frames")
         self.msg_connect(self, "frames", self._block, "frames")

@@ -49,9 +49,8 @@ class Receiver:
     )
 
     @property
-    def _stage_threads(self) -> int:
-        """For the demodulator, and for the detector. Each leaves the other its own thread."""
-        return max((self.threads or len(os.sched_getaffinity(0))) - 1, 1)
+    def _thread_count(self) -> int:
+        return self.threads or len(os.sched_getaffinity(0))
 
     def _estimator_maker(self) -> Callable[[], Any] | None:
         """None for the built-in one."""
