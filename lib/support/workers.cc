@@ -9,6 +9,8 @@
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
+#include <sched.h>
+
 #include <atomic>
 #include <chrono>
 #include <map>
@@ -116,7 +118,13 @@ Workers::Scope::~Scope()
     }
 }
 
-bool Workers::help() { return pool_ && pool_->help(); }
+bool Workers::help()
+{
+    // A stage that is held to one core would only take that from the other.
+    cpu_set_t cores;
+    return pool_ && sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) > 1 &&
+           pool_->help();
+}
 
 bool Workers::has_hands() const { return pool_ && pool_->has_hands(); }
 

@@ -104,6 +104,9 @@ void bind_signal_path(py::module_& module)
         .def_readonly("failure", &ReceivedFrame::failure)
         .def_property_readonly("number",
                                [](const ReceivedFrame& frame) { return frame.grant.frame; })
+        .def_property_readonly(
+            "shares_filter",
+            [](const ReceivedFrame& frame) { return frame.filter.shared_runs() != nullptr; })
         .def("observation", observation_of);
     py::class_<Demodulator>(module, "Demodulator")
         .def(py::init([](const FrameFormat& format, const py::object& estimator,
@@ -120,10 +123,11 @@ void bind_signal_path(py::module_& module)
         .def(py::init<const DetectorSettings&>())
         .def(
             "detect",
-            [](FrameDetector& detector, const ReceivedFrame& frame, bool posterior) {
-                return detector.detect(frame, {.soft_bits = posterior, .posterior = posterior});
+            [](FrameDetector& detector, const ReceivedFrame& frame, bool posterior, bool symbols) {
+                return detector.detect(
+                    frame, {.symbols = symbols, .soft_bits = posterior, .posterior = posterior});
             },
-            py::arg("frame"), py::arg("posterior") = false,
+            py::arg("frame"), py::arg("posterior") = false, py::arg("symbols") = false,
             py::call_guard<py::gil_scoped_release>())
         .def_property_readonly("stored_soft_bytes", &FrameDetector::stored_soft_bytes);
 }

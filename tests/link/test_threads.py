@@ -1,11 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver's results do not depend on its threads."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from gnuradio import gr
 from gnuradio.mimo_harq import ChannelConfig, LinkConfig, _core
 from gnuradio.mimo_harq.benchmarks.many_cores import finish_time
+from gnuradio.mimo_harq.benchmarks.receivers import looped_grants
+from gnuradio.mimo_harq.blocks.message_block import MessageBlock
+from gnuradio.mimo_harq.blocks.signal_path import demodulator, detector
+from gnuradio.mimo_harq.blocks.wiring import connect_ports
 from gnuradio.mimo_harq.channels.models import channel_spec
+from gnuradio.mimo_harq.flowgraphs.supervision import running
 from gnuradio.mimo_harq.simulation.runs import Method, Point
 from support.command import run_json
 from support.signals import transmit
@@ -47,6 +55,33 @@ def test_a_live_link_gives_the_same_figures_with_a_pool():
         run_json(f"loopback --frames 100 --antennas 4x4 --threads {n}")[0] for n in (1, 8)
     )
     assert first | {"realtime_factor": 0} == second | {"realtime_factor": 0}
+
+
+def test_blocks_that_help_each_other_detect_the_same():
+    """Failing blocks slow the detector, so the demodulator waits for it and takes its tasks."""
+    link = LinkConfig(antennas="4x4", rate="15.36M", iterations=12)
+    channel = ChannelConfig(channel="awgn", snr=6.25)
+    alone, helped = (outcomes_as_blocks(replace(link, threads=n), channel) for n in (1, 2))
+    assert {ack for outcomes in alone for *_, ack, _ in outcomes} == {False, True}
+    assert helped == alone
+
+
+def outcomes_as_blocks(link, channel):
+    graph, outcomes = gr.top_block(), []
+    sink, stages = MessageBlock("harq_receiver"), (demodulator(link), detector(link))
+    sink.add_input(
+        "detections", lambda message: outcomes.append(_core.detection_of(message).outcomes)
+    )
+    heard = _core.ChannelModel(channel_spec(link, channel)).propagate(
+        transmit(link, looped_grants(link))
+    )
+    source = _core.make_sample_loop(heard, heard.shape[1])
+    connect_ports(graph, link.rx_antennas, source, stages[0])
+    graph.msg_connect(stages[0], "frames", stages[1], "frames")
+    graph.msg_connect(stages[1], "detections", sink, "detections")
+    with running(graph):
+        assert sink.stopped.wait(100)
+    return outcomes
 
 
 def test_the_prediction_waits_for_the_slowest_thread():
