@@ -15,12 +15,10 @@ namespace {
 constexpr int kPieceElements = 2048;
 
 template <class Work>
-void in_pieces(ElementRange range, Work work)
+void for_each_piece(ElementRange range, Work work)
 {
-    in_parallel((range.count + kPieceElements - 1) / kPieceElements, [&](int index, int /*slot*/) {
-        const int done = index * kPieceElements;
-        work(ElementRange{range.first + done, std::min(kPieceElements, range.count - done)});
-    });
+    in_pieces(range.count, kPieceElements,
+              [&](int first, int end) { work(ElementRange{range.first + first, end - first}); });
 }
 
 /// E|value|^2 should be sinr^2 + sinr. What is more is noise that the SINR does not know of.
@@ -99,13 +97,13 @@ void LayerSeparator::equalise_layer(int layer, LayerSet interferers, Nulling nul
                                     ElementRange range, int origin)
 {
     if (filter_.shared_runs() == nullptr) {
-        in_pieces(range, [&](ElementRange piece) {
+        for_each_piece(range, [&](ElementRange piece) {
             equalise(filter_, layer, interferers, nulling, piece, layer_, piece.first - origin);
         });
         return;
     }
     shared_.design(filter_, layer, interferers, nulling);
-    in_pieces(range, [&](ElementRange piece) {
+    for_each_piece(range, [&](ElementRange piece) {
         shared_.apply(filter_, piece, layer_, piece.first - origin);
     });
 }
@@ -247,7 +245,7 @@ void LayerSeparator::cancel(int index, const AllocationEncoder& symbols, bool ce
                 others |= segment.active;
             }
         }
-        in_pieces(allocation.elements, [&](ElementRange piece) {
+        for_each_piece(allocation.elements, [&](ElementRange piece) {
             filter_.cancel(layer, others, piece,
                            symbols.symbols(layer) + (piece.first - allocation.elements.first));
         });

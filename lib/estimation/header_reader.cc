@@ -61,6 +61,15 @@ bool HeaderReader::read(const ResourceGrid& grid, ReceivedFrame& frame)
 void HeaderReader::combine(const View& view, std::span<const HeaderCell> cells, int first,
                            EqualisedRow& out) const
 {
+    constexpr int piece_cells = 128;
+    in_pieces(static_cast<int>(cells.size()) - first, piece_cells, [&](int from, int end) {
+        combine_piece(view, cells.first(first + end), first + from, out);
+    });
+}
+
+void HeaderReader::combine_piece(const View& view, std::span<const HeaderCell> cells, int first,
+                                 EqualisedRow& out) const
+{
     const int transmitters = map_.format().tx_antennas;
     AntennaVector y;
     AntennaVector h;

@@ -41,6 +41,8 @@ private:
     /// Combines the antennas, from the cell `first` on.
     void combine(const View& view, std::span<const HeaderCell> cells, int first,
                  EqualisedRow& out) const;
+    void combine_piece(const View& view, std::span<const HeaderCell> cells, int first,
+                       EqualisedRow& out) const;
     std::optional<Grant> decode(const View& view);
     std::optional<Grant> decode(const View& view, HeaderWord word, EqualisedRow& symbols);
     void measure_snr(Equalised symbols);

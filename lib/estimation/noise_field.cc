@@ -2,6 +2,7 @@
 #include "estimation/noise_field.h"
 
 #include "support/vector_math.h"
+#include "support/workers.h"
 
 #include <bit>
 #include <cmath>
@@ -110,15 +111,19 @@ std::array<float, kMaxAntennas> NoiseField::measure(ResourceGrid& grid)
 void NoiseField::sample(const ResourceGrid& grid)
 {
     std::ranges::fill(sample_.values(), Sample{});
-    AntennaVector heard;
-    for (int column = 0; column < sample_.count() * kBandColumns; column += 2) {
-        // DC has been taken out, with its noise, so the next empty column stands in for it.
-        const int empty = column == map_.dc_column() ? column + 2 : column;
-        for (int antenna = 0; antenna < antennas_; ++antenna) {
-            heard[antenna] = grid.row(antenna, 0)[empty];
+    constexpr int piece_bands = 25;
+    const int dc_column = map_.dc_column();
+    in_pieces(sample_.count(), piece_bands, [&](int first, int end) {
+        AntennaVector heard;
+        for (int column = first * kBandColumns; column < end * kBandColumns; column += 2) {
+            // DC has been taken out, with its noise, so the next empty column stands in for it.
+            const int empty = column == dc_column ? column + 2 : column;
+            for (int antenna = 0; antenna < antennas_; ++antenna) {
+                heard[antenna] = grid.row(antenna, 0)[empty];
+            }
+            sample_.add_outer(column / kBandColumns, heard, 2.0F / kBandColumns);
         }
-        sample_.add_outer(column / kBandColumns, heard, 2.0F / kBandColumns);
-    }
+    });
     float all = 0;
     sample_noise_ = 0;
     for (int antenna = 0; antenna < antennas_; ++antenna) {

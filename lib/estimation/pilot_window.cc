@@ -118,14 +118,16 @@ void PilotWindow::take(const PilotGrid& grid)
     for (const int symbol : layout_->pilot_symbols) {
         row->time = {static_cast<float>(symbol), symbol == 0 ? 2.0F : 1};
         row->values.resize(links(), map_.columns() / comb_of(0).spacing + 1);
-        for (int link = 0; link < links(); ++link) {
-            strip_pilots(grid.row(link / grid.layers, symbol), map_.pilot_values(symbol),
-                         comb_of(link), row->values[link]);
-            if (symbol == 0) {
-                scale(row->values[link], 1 / std::numbers::sqrt2_v<float>, comb_of(link).count,
-                      row->values[link]);
+        in_pieces(links(), grid.layers, [&](int first, int end) {
+            for (int link = first; link < end; ++link) {
+                strip_pilots(grid.row(link / grid.layers, symbol), map_.pilot_values(symbol),
+                             comb_of(link), row->values[link]);
+                if (symbol == 0) {
+                    scale(row->values[link], 1 / std::numbers::sqrt2_v<float>, comb_of(link).count,
+                          row->values[link]);
+                }
             }
-        }
+        });
         ++row;
     }
     find_hits();

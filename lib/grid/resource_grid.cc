@@ -9,16 +9,19 @@ namespace gr::mimo_harq {
 
 std::array<float, kMaxAntennas> whiten_preamble(const ResourceMap& map, ResourceGrid& grid)
 {
-    const auto empty_count = static_cast<float>(map.dc_column());
+    const int dc_column = map.dc_column();
+    const auto empty_count = static_cast<float>(dc_column);
     std::array<float, kMaxAntennas> noise{};
     std::array<float, kMaxAntennas> gains{};
     float pooled = 0;
     float strongest = 0;
     for (int antenna = 0; antenna < grid.antennas(); ++antenna) {
         const Symbols row = grid.row(antenna, 0);
-        for (int column = 0; column < map.columns(); column += 2) {
-            noise[antenna] += column == map.dc_column() ? 0 : std::norm(row[column]) / empty_count;
+        float sum = 0;
+        for (int column = 0; column <= 2 * dc_column; column += 2) {
+            sum += column == dc_column ? 0 : std::norm(row[column]);
         }
+        noise[antenna] = sum / empty_count;
         pooled += noise[antenna] / static_cast<float>(grid.antennas());
         strongest = std::max(strongest, energy(row, map.columns()) / (2 * empty_count));
     }

@@ -2,6 +2,7 @@
 #include "mimo/linear_equaliser.h"
 
 #include "support/simd_config.h"
+#include "support/workers.h"
 
 #include <cmath>
 
@@ -125,10 +126,10 @@ void eliminate(const MatchedFilter& filter, const int* order, float loading,
 
 /// The weights are the last row of the elimination, as a matrix on z.
 template <int Size>
-void design(const MatchedFilter& filter, const int* order, float loading, SymbolRows& weights,
-            float* sinr)
+void design(const MatchedFilter& filter, const int* order, float loading, ElementRange places,
+            SymbolRows& weights, float* sinr)
 {
-    for (int column = 0; column < weights.length(); column += kLanes) {
+    for (int column = places.first; column < places.end(); column += kLanes) {
         Elimination<Size> gram;
         gram.load_gram(filter, order, column);
 #pragma GCC unroll 4
@@ -190,10 +191,10 @@ void equalise_lanes(const MatchedFilter& filter, const NullingOrder& order, floa
 }
 
 void design_lanes(const MatchedFilter& filter, const NullingOrder& order, float loading,
-                  SymbolRows& weights, float* sinr)
+                  ElementRange places, SymbolRows& weights, float* sinr)
 {
     constexpr std::array kernels = {design<1>, design<2>, design<3>, design<4>};
-    kernels.at(order.interferers)(filter, order.layers.data(), loading, weights, sinr);
+    kernels.at(order.interferers)(filter, order.layers.data(), loading, places, weights, sinr);
 }
 
 void apply_lanes(const MatchedFilter& filter, const NullingOrder& order, const SymbolRows& weights,
@@ -263,7 +264,12 @@ void SharedEqualiser::design(const MatchedFilter& filter, int layer, LayerSet in
     order_ = order_of(filter, layer, interferers);
     weights_.resize(kMaxLayers - 1, filter.places());
     sinr_.resize(1, filter.places());
-    HWY_DYNAMIC_DISPATCH(design_lanes)(filter, order_, loading_of(nulling), weights_, sinr_[0]);
+    // A multiple of every vector's length.
+    constexpr int piece_places = 512;
+    in_pieces(filter.places(), piece_places, [&](int first, int end) {
+        HWY_DYNAMIC_DISPATCH(design_lanes)(filter, order_, loading_of(nulling),
+                                           {first, end - first}, weights_, sinr_[0]);
+    });
 }
 
 void SharedEqualiser::apply(const MatchedFilter& filter, ElementRange range, EqualisedRow& out,

@@ -187,14 +187,19 @@ void MatchedFilter::resize(int layers, int elements)
 void MatchedFilter::share_gram(const ObservationView& observation, int layers,
                                std::shared_ptr<const ColumnRuns> runs)
 {
-    const ElementRange all{0, runs->columns};
-    resize(layers, all.count + static_cast<int>(runs->extra_columns.size()));
-    compute(observation, {&all, 1}, 0);
-    for (int plane = 0; plane < gram_.rows(); ++plane) {
-        float* values = gram_[plane];
-        std::ranges::transform(runs->extra_columns, values + all.count,
-                               [values](int column) { return values[column]; });
-    }
+    constexpr int piece_columns = 320;
+    resize(layers, runs->columns + static_cast<int>(runs->extra_columns.size()));
+    in_pieces(runs->columns, piece_columns, [&](int first, int end) {
+        const ElementRange piece{first, end - first};
+        compute(observation, {&piece, 1}, first);
+    });
+    in_pieces(gram_.rows(), kMaxLayers, [&](int first, int end) {
+        for (int plane = first; plane < end; ++plane) {
+            float* values = gram_[plane];
+            std::ranges::transform(runs->extra_columns, values + runs->columns,
+                                   [values](int column) { return values[column]; });
+        }
+    });
     output_.resize(2 * layers, runs->elements());
     shared_runs_ = std::move(runs);
 }

@@ -18,11 +18,11 @@ int SampleBuffer::extend(int count)
     const int64_t freed = needed_ - first_;
     const int64_t kept = end_ - needed_;
     if (freed > 0 && (freed >= 4 * kept || (room() < count && (room() == 0 || freed >= kept)))) {
-        for (int antenna = 0; antenna < antennas(); ++antenna) {
+        in_parallel(antennas(), [&](int antenna, int /*slot*/) {
             const Symbols from = at(antenna, needed_);
             std::copy(from.re, from.re + kept, samples_[antenna].re);
             std::copy(from.im, from.im + kept, samples_[antenna].im);
-        }
+        });
         first_ = needed_;
     }
     count = std::min(count, room());

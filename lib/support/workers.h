@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -50,6 +51,15 @@ int task_slots();
 /// Calls task(i, slot) for each i below `count`. No two that run at once have the same slot, so
 /// that can choose their scratch memory. A result must not depend on the slot or on the order.
 void in_parallel(int count, const Workers::Task& task);
+
+/// Calls work(first, end) in parallel, for pieces of `size` that cover the range below `count`.
+template <class Work>
+void in_pieces(int count, int size, Work work)
+{
+    in_parallel((count + size - 1) / size, [&](int index, int /*slot*/) {
+        work(index * size, std::min((index + 1) * size, count));
+    });
+}
 
 /// The seconds that each task took, for each call of in_parallel() that had several.
 using TaskTimes = std::vector<std::vector<double>>;
