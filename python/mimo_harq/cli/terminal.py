@@ -94,7 +94,7 @@ def print_summary(result: RunResult, stderr: bool) -> None:
         counts = str(stream.retransmissions), str(stream.dropped)
         table.add_row(str(layer), bler, *counts, stream.usual_mcs or "-")
     show(table)
-    is_by_design = result.link.scheme == "auto" and not (result.blind or sum(lost))
+    is_by_design = result.link.scheme == "auto" and not (result.blind or any(lost))
     if is_by_design and statistics.first_error_rate > 0.2:
         show("A high initial BLER loses no data: auto picks an aggressive MCS, and adds IR.")
     show(f"Frames missed: {statistics.missed_frames}, reports lost: {statistics.lost_reports}")
