@@ -30,6 +30,7 @@ ChannelModel::ChannelModel(const ChannelSpec& spec)
       multipath_(spec),
       input_(spec.tx_antennas, multipath_.tap_count(), kBufferSamples),
       faded_(spec.rx_antennas, spec.delay_samples + kInterpolationReach, kBufferSamples),
+      outputs_(spec.rx_antennas),
       noise_(spec.seed),
       impairments_(spec),
       ramp_(1, kChannelBlock),
@@ -91,13 +92,19 @@ bool ChannelModel::fade_until(int64_t end)
         }
         // Only a few blocks are ever kept, so there is room for a whole one.
         faded_.extend(kChannelBlock);
-        std::array<Symbols, kMaxAntennas> out{};
         for (int antenna = 0; antenna < rx_antennas(); ++antenna) {
-            out[antenna] = faded_.at(antenna, time);
+            outputs_[antenna] = faded_.at(antenna, time);
         }
-        multipath_.filter(input_, time, time + skipped_, std::span(out).first(rx_antennas()));
+        multipath_.filter(input_, time, time + skipped_, outputs_);
     }
     return true;
+}
+
+Sample ChannelModel::carrier_at(int64_t time) const
+{
+    const double cycles =
+        std::fmod(spec_.cfo_hz / spec_.sample_rate * static_cast<double>(time), 1.0);
+    return std::polar(1.0F, static_cast<float>(2 * std::numbers::pi * cycles));
 }
 
 bool ChannelModel::make_block()
@@ -111,9 +118,7 @@ bool ChannelModel::make_block()
         return false;
     }
     const int phase = std::min(static_cast<int>((slip - std::floor(slip)) * kPhases), kPhases - 1);
-    const double cycles =
-        std::fmod(spec_.cfo_hz / spec_.sample_rate * static_cast<double>(made_ + skipped_), 1.0);
-    const Sample turn = std::polar(1.0F, static_cast<float>(2 * std::numbers::pi * cycles));
+    const Sample turn = spec_.cfo_hz != 0 ? carrier_at(made_ + skipped_) : 1;
     for (int antenna = 0; antenna < rx_antennas(); ++antenna) {
         const Symbols out = block_[antenna];
         ConstSymbols in = faded_.at(antenna, source);
@@ -122,9 +127,12 @@ bool ChannelModel::make_block()
                          {resampling_taps_[phase], 2UL * kInterpolationReach}, out);
             in = out;
         }
-        scale(in, turn, kChannelBlock, out);
         if (spec_.cfo_hz != 0) {
+            scale(in, turn, kChannelBlock, out);
             multiply(out, ramp_[0], 1, kChannelBlock, out);
+        } else if (!resampling) {
+            std::copy_n(in.re, kChannelBlock, out.re);
+            std::copy_n(in.im, kChannelBlock, out.im);
         }
         noise_.add(spec_.noise_variance, kChannelBlock, out);
     }

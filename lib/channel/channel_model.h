@@ -41,12 +41,14 @@ public:
 
 private:
     bool fade_until(int64_t end);
+    Sample carrier_at(int64_t time) const;
     bool make_block();
 
     ChannelSpec spec_;
     Multipath multipath_;
     SampleBuffer input_;
     SampleBuffer faded_;
+    std::vector<Symbols> outputs_;
     Rows<float> resampling_taps_; ///< [phase]
     NoiseSource noise_;
     Impairments impairments_;

@@ -59,11 +59,11 @@ void Multipath::filter(const SampleBuffer& in, int64_t position, int64_t time,
                        std::span<const Symbols> out)
 {
     update_taps(time + kChannelBlock / 2);
-    std::array<ConstSymbols, kMaxAntennas> streams{};
+    inputs_.resize(in.antennas());
     for (int antenna = 0; antenna < in.antennas(); ++antenna) {
-        streams[antenna] = in.at(antenna, position);
+        inputs_[antenna] = in.at(antenna, position);
     }
-    convolve_block(std::span(streams).first(in.antennas()), taps_.data(), tap_count_, out);
+    convolve_block(inputs_, taps_.data(), tap_count_, out);
 }
 
 void Multipath::taps_at(int64_t time, std::vector<Sample>& taps)

@@ -40,6 +40,7 @@ private:
     int64_t knot_ = -2;
     std::vector<Sample> earlier_; ///< [rx][tx][tap]
     std::vector<Sample> later_;
+    std::vector<ConstSymbols> inputs_;
     std::vector<Sample> taps_;
 };
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver's results do not depend on its threads."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,11 @@ from gnuradio.mimo_harq.blocks.message_block import MessageBlock
 from gnuradio.mimo_harq.blocks.signal_path import demodulator, detector
 from gnuradio.mimo_harq.blocks.wiring import connect_ports
 from gnuradio.mimo_harq.channels.models import channel_spec
+from gnuradio.mimo_harq.delivery.sources import IteratorSource, generated_pdus
 from gnuradio.mimo_harq.flowgraphs.supervision import running
+from gnuradio.mimo_harq.flowgraphs.transfers import Transfer
+from gnuradio.mimo_harq.flowgraphs.watching import Watcher
+from gnuradio.mimo_harq.recordings.outputs import Output
 from gnuradio.mimo_harq.simulation.runs import Method, Point
 from support.command import run_json
 from support.signals import transmit
@@ -87,3 +92,22 @@ def outcomes_as_blocks(link, channel):
 def test_the_prediction_waits_for_the_slowest_thread():
     assert finish_time([3, 1, 1, 1], 1) == 6
     np.testing.assert_allclose([finish_time([3, 1, 1, 2], n) for n in (2, 4)], [4, 3], atol=1e-4)
+
+
+@pytest.mark.skipif(
+    len(os.sched_getaffinity(0)) < 2 or os.sched_getscheduler(0) != os.SCHED_OTHER,
+    reason="needs two cores and the usual policy",
+)
+def test_a_loopback_schedules_its_own_threads_and_leaves_the_callers_alone():
+    def scheduling():
+        return len(os.sched_getaffinity(0)), os.sched_getscheduler(0)
+
+    before, seen = scheduling(), set()
+
+    def watch(end):
+        end.observers.append(lambda _: seen.add(scheduling()))
+
+    transfer = Transfer(LinkConfig(rate="1.92M"), ChannelConfig(), Watcher(10), loggers=[watch])
+    transfer.loopback([IteratorSource(generated_pdus(0))], [Output()], 10)
+    assert seen == {(before[0] // 2, os.SCHED_BATCH)}
+    assert scheduling() == before

@@ -2,7 +2,8 @@
 """The parts of a link, in a flowgraph."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from gnuradio import gr
@@ -17,6 +18,28 @@ from ..config.channel import ChannelConfig
 from ..link.blind import NO_FEEDBACK, is_blind
 from ..link_config import LinkConfig
 from ..recordings.outputs import Output
+
+
+@contextmanager
+def _handed_down(cores: Sequence[int]) -> Iterator[None]:
+    """Threads that start meanwhile have these cores, unless they are given others.
+
+    They also run as a batch: one that wakes lets the one that woke it finish its frame.
+    """
+    own_cores, own_policy = os.sched_getaffinity(0), os.sched_getscheduler(0)
+
+    def set_policy(policy: int) -> None:
+        if own_policy == os.SCHED_OTHER:
+            with suppress(OSError):
+                os.sched_setscheduler(0, policy, os.sched_param(0))
+
+    os.sched_setaffinity(0, cores)
+    set_policy(os.SCHED_BATCH)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, own_cores)
+        set_policy(own_policy)
 
 
 class LinkGraph(gr.top_block):
@@ -107,13 +130,8 @@ class LinkGraph(gr.top_block):
             self._other_cores = cores[:half]
 
     def start(self, *limits: int) -> None:
-        # A block's thread has its creator's cores, unless it was given others.
-        own = os.sched_getaffinity(0)
-        os.sched_setaffinity(0, self._other_cores or own)
-        try:
+        with _handed_down(self._other_cores) if self._other_cores else nullcontext():
             super().start(*limits)
-        finally:
-            os.sched_setaffinity(0, own)
 
     def add_channel(self, samples: gr.block, channel: ChannelConfig) -> gr.block:
         faded = channel_model(self._link, channel)
