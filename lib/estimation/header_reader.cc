@@ -71,26 +71,39 @@ void HeaderReader::combine_piece(const View& view, std::span<const HeaderCell> c
                                  EqualisedRow& out) const
 {
     const int transmitters = map_.format().tx_antennas;
-    AntennaVector y;
-    AntennaVector h;
-    for (int index = first; index < std::ssize(cells); ++index) {
-        const HeaderCell& cell = cells[index];
-        for (int antenna = 0; antenna < antennas_; ++antenna) {
-            y[antenna] = view.heard[cell.symbol * antennas_ + antenna][cell.column];
-            h[antenna] = view.channel[antenna * transmitters + cell.antenna][cell.column];
+    const auto heard = [&](const HeaderCell& cell, int antenna) {
+        return view.heard[cell.symbol * antennas_ + antenna][cell.column];
+    };
+    const auto channel = [&](const HeaderCell& cell, int antenna) {
+        return view.channel[antenna * transmitters + cell.antenna][cell.column];
+    };
+    const auto whitened = [&](auto read) {
+        return [this, read](const HeaderCell& cell, int antenna) {
+            Sample sum;
+            for (int other = 0; other < antennas_; ++other) {
+                sum +=
+                    burst_whiteners_[cell.symbol][antenna * antennas_ + other] * read(cell, other);
+            }
+            return sum;
+        };
+    };
+    const auto combine_with = [&](auto y, auto h) {
+        for (int index = first; index < std::ssize(cells); ++index) {
+            Sample value;
+            float sinr = 0;
+            for (int antenna = 0; antenna < antennas_; ++antenna) {
+                const Sample gain = h(cells[index], antenna);
+                value += std::conj(gain) * y(cells[index], antenna);
+                sinr += std::norm(gain);
+            }
+            out.value().set(index, value / std::numbers::sqrt2_v<float>);
+            out.sinr()[index] = sinr / 2;
         }
-        if (view.against_bursts) {
-            y = burst_whiteners_.times(cell.symbol, y);
-            h = burst_whiteners_.times(cell.symbol, h);
-        }
-        Sample value;
-        float sinr = 0;
-        for (int antenna = 0; antenna < antennas_; ++antenna) {
-            value += std::conj(h[antenna]) * y[antenna];
-            sinr += std::norm(h[antenna]);
-        }
-        out.value().set(index, value / std::numbers::sqrt2_v<float>);
-        out.sinr()[index] = sinr / 2;
+    };
+    if (view.against_bursts) {
+        combine_with(whitened(heard), whitened(channel));
+    } else {
+        combine_with(heard, channel);
     }
 }
 

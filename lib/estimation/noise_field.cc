@@ -108,20 +108,31 @@ std::array<float, kMaxAntennas> NoiseField::measure(ResourceGrid& grid)
     return gains_;
 }
 
+/// In every band, from the preamble's empty columns.
+void NoiseField::sample_entry(const ResourceGrid& grid, int row, int other)
+{
+    const ConstSymbols own = grid.row(row, 0);
+    const ConstSymbols others = grid.row(other, 0);
+    const int dc_column = map_.dc_column();
+    for (int band = 0, bands = sample_.count(); band < bands; ++band) {
+        Sample sum;
+        for (int step = 0; step < kBandColumns; step += 2) {
+            // DC has been taken out, with its noise, so the next empty column stands in for it.
+            const int column = band * kBandColumns + step;
+            const int empty = column == dc_column ? column + 2 : column;
+            sum += own[empty] * std::conj(others[empty]);
+        }
+        sum *= 2.0F / kBandColumns;
+        sample_[band][row * antennas_ + other] = sum;
+        sample_[band][other * antennas_ + row] = std::conj(sum);
+    }
+}
+
 void NoiseField::sample(const ResourceGrid& grid)
 {
-    std::ranges::fill(sample_.values(), Sample{});
-    constexpr int piece_bands = 25;
-    const int dc_column = map_.dc_column();
-    in_pieces(sample_.count(), piece_bands, [&](int first, int end) {
-        AntennaVector heard;
-        for (int column = first * kBandColumns; column < end * kBandColumns; column += 2) {
-            // DC has been taken out, with its noise, so the next empty column stands in for it.
-            const int empty = column == dc_column ? column + 2 : column;
-            for (int antenna = 0; antenna < antennas_; ++antenna) {
-                heard[antenna] = grid.row(antenna, 0)[empty];
-            }
-            sample_.add_outer(column / kBandColumns, heard, 2.0F / kBandColumns);
+    in_parallel(antennas_, [&](int row, int /*slot*/) {
+        for (int other = 0; other <= row; ++other) {
+            sample_entry(grid, row, other);
         }
     });
     float all = 0;

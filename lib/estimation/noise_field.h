@@ -58,6 +58,7 @@ private:
         int frames = 0;
     };
 
+    void sample_entry(const ResourceGrid& grid, int row, int other);
     void sample(const ResourceGrid& grid);
     float change_of_level() const;
     void average();

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/channel_quality.h"
 
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -40,17 +41,13 @@ LayerQuality ChannelQuality::measure(const Grant& grant, const MatchedFilter& fr
 
 void ChannelQuality::take_sample(const MatchedFilter& frame)
 {
-    filter_.resize(frame.layers(), kSampledElements);
+    std::array<int, kSampledElements> places{};
     for (int i = 0; i < kSampledElements; ++i) {
         // Steps of the golden ratio keep the sample off the same subcarriers in every symbol.
-        const int place =
+        places[i] =
             frame.place_of(static_cast<int>(int64_t{i * 0x9E3779B9U} * frame.elements() >> 32));
-        for (int row = 0; row < frame.layers(); ++row) {
-            for (int column = 0; column <= row; ++column) {
-                filter_.set_gram(row, column, i, frame.gram(row, column, place));
-            }
-        }
     }
+    filter_.gather_gram(frame, places);
     equalised_.resize(kSampledElements);
 }
 

@@ -218,6 +218,15 @@ void MatchedFilter::compute(const Observation& observation, float amplitude, Ant
     compute(observation.view(amplitude, antennas), {&all, 1}, 0);
 }
 
+void MatchedFilter::gather_gram(const MatchedFilter& other, std::span<const int> places)
+{
+    resize(other.layers(), static_cast<int>(places.size()));
+    for (int plane = 0; plane < gram_.rows(); ++plane) {
+        std::ranges::transform(places, gram_[plane],
+                               [from = other.planes()[plane]](int place) { return from[place]; });
+    }
+}
+
 void MatchedFilter::borrow(const MatchedFilter& other)
 {
     output_.resize(other.output_.rows(), other.elements());

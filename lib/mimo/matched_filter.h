@@ -29,6 +29,9 @@ public:
     void compute(const Observation& observation, float amplitude = 1,
                  AntennaSet antennas = kAllAntennas);
 
+    /// Sizes all for as many elements, and takes G from those places of the other's.
+    void gather_gram(const MatchedFilter& other, std::span<const int> places);
+
     /// Copies z, but only refers to the other's G. That must last until own_gram() or resize().
     void borrow(const MatchedFilter& other);
     /// Needed before a borrowed G is changed or kept.

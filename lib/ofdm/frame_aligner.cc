@@ -92,19 +92,28 @@ void FrameAligner::correlate_prefixes(const SampleBuffer& samples, int64_t posit
     for (int antenna = 1; antenna < samples.antennas(); ++antenna) {
         add_scaled(products_[antenna], 1, products_.length(), products_[0]);
     }
-    prefix_profile_.clear();
-    Sample sum = total(products_[0], format.cyclic_prefix);
-    for (int start = 0; start <= 2 * margin_; ++start) {
-        prefix_profile_.push_back(sum);
-        sum += products_[0][start + format.cyclic_prefix] - products_[0][start];
+    prefix_profile_.resize(2 * margin_ + 1);
+    const ConstSymbols leaving = products_[0];
+    const ConstSymbols entering = leaving + format.cyclic_prefix;
+    Sample sum = total(leaving, format.cyclic_prefix);
+    for (int start = 0; Sample & place : prefix_profile_) {
+        place = sum;
+        sum += entering[start] - leaving[start];
+        ++start;
     }
 }
 
 int FrameAligner::strongest_prefix() const
 {
-    const auto peak =
-        std::ranges::max_element(prefix_profile_, {}, [](Sample sum) { return std::norm(sum); });
-    return static_cast<int>(peak - prefix_profile_.begin());
+    int strongest = 0;
+    float peak = 0;
+    for (int start = 0; start < std::ssize(prefix_profile_); ++start) {
+        if (const float power = std::norm(prefix_profile_[start]); power > peak) {
+            peak = power;
+            strongest = start;
+        }
+    }
+    return strongest;
 }
 
 /// The step from one pilot of an antenna to its next is known but for the channel's delay, so the

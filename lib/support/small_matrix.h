@@ -58,20 +58,6 @@ public:
         }
     }
 
-    AntennaVector times(int index, const AntennaVector& x) const
-    {
-        AntennaVector product;
-        const Sample* entry = (*this)[index];
-        for (int row = 0; row < size_; ++row) {
-            Sample sum;
-            for (int column = 0; column < size_; ++column) {
-                sum += *entry++ * x[column];
-            }
-            product[row] = sum;
-        }
-        return product;
-    }
-
     /// Replaces a covariance R by the lower triangular W for which W R W^H = I. The squares of its
     /// diagonal's reciprocals are what each antenna has that those before it do not predict.
     void make_whitener(int index);

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numbers>
 
+#include <array>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/vector_math.cc"
 #include <hwy/foreach_target.h>
@@ -63,6 +65,40 @@ void add_products_lanes(ConstSymbols a, ConstSymbols b, bool conjugate, int coun
     for (int i = 0; i < count; i += kLanes) {
         const Complexes factor = conjugate ? conj(load(a + i)) : load(a + i);
         store(add(first(count - i, mul(factor, load(b + i))), load(out + i)), out + i);
+    }
+}
+
+/// A recursion each way. Within a vector it is written out as a sum, so that few steps wait.
+void sum_nearby_lanes(ConstSymbols in, float decay, int count, Symbols out)
+{
+    // From `kLanes - j` on, each has the weights that element j gets in every lane of a vector.
+    std::array<float, 2 * kLanes + 1> onwards{};
+    std::array<float, 2 * kLanes + 1> backwards{};
+    onwards[kLanes] = 1;
+    for (int distance = 1; distance <= kLanes; ++distance) {
+        backwards[kLanes - distance] = onwards[kLanes + distance] =
+            decay * onwards[kLanes + distance - 1];
+    }
+    const auto spread = [&](int i, const float* weights) HWY_ATTR {
+        Complexes sums = complex_zeros();
+        for (int j = 0; j < std::min(kLanes, count - i); ++j) {
+            sums = scale_add(splat(in[i + j]), load(weights + kLanes - j), sums);
+        }
+        return sums;
+    };
+    Sample carried;
+    int i = 0;
+    for (; i < count; i += kLanes) {
+        store(scale_add(splat(carried), load(&onwards[kLanes + 1]), spread(i, onwards.data())),
+              out + i);
+        carried = out[i + kLanes - 1];
+    }
+    carried = {};
+    while ((i -= kLanes) >= 0) {
+        const Complexes later =
+            scale_add(splat(carried), load(backwards.data()), spread(i, backwards.data()));
+        store(add(later, load(out + i)), out + i);
+        carried = in[i] + Sample(hn::GetLane(later.re), hn::GetLane(later.im));
     }
 }
 
@@ -139,6 +175,7 @@ HWY_EXPORT(multiply_add_lanes);
 HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
 HWY_EXPORT(add_products_lanes);
+HWY_EXPORT(sum_nearby_lanes);
 HWY_EXPORT(correlate_lanes);
 HWY_EXPORT(total_lanes);
 HWY_EXPORT(add_lag_products_lanes);
@@ -178,15 +215,7 @@ void add_products(ConstSymbols a, ConstSymbols b, bool conjugate, int count, Sym
 
 void sum_nearby(ConstSymbols in, float decay, int count, Symbols out)
 {
-    Sample running;
-    for (int i = 0; i < count; ++i) {
-        out.set(i, running = decay * running + in[i]);
-    }
-    running = {};
-    for (int i = count - 1; i >= 0; --i) {
-        out.set(i, out[i] + running);
-        running = decay * (running + in[i]);
-    }
+    HWY_DYNAMIC_DISPATCH(sum_nearby_lanes)(in, decay, count, out);
 }
 
 Sample correlate(ConstSymbols a, ConstSymbols b, int count)

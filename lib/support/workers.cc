@@ -151,16 +151,17 @@ void in_parallel(int count, const Workers::Task& task)
     using Clock = std::chrono::steady_clock;
     std::vector<double>* times =
         task_times != nullptr && count > 1 ? &task_times->emplace_back() : nullptr;
+    auto ended = times != nullptr ? Clock::now() : Clock::time_point();
     for (int index = 0; index < count; ++index) {
         // A helper may come at any time.
         if (index + 1 < count && present != nullptr && present->has_hands()) {
             present->run(index, count, task);
             return;
         }
-        const auto started = times != nullptr ? Clock::now() : Clock::time_point();
         task(index, 0);
         if (times != nullptr) {
-            times->push_back(std::chrono::duration<double>(Clock::now() - started).count());
+            const auto started = std::exchange(ended, Clock::now());
+            times->push_back(std::chrono::duration<double>(ended - started).count());
         }
     }
 }

@@ -42,7 +42,7 @@ void TurboDecoder::decode(BlockShape shape, const DecodeRule& rule, std::span<De
     for (int pass = 0; pass < passes; ++pass) {
         const int which = pass % 2;
         hand_over_edges(which);
-        half_iteration(*plan_, which, wants_extrinsic && pass >= passes - 2, state_);
+        half_iteration(*plan_, which, wants_extrinsic && pass >= passes - 2, rule.crc, state_);
         if (rule.crc && check(*rule.crc, which, jobs)) {
             return;
         }
@@ -131,13 +131,12 @@ void TurboDecoder::hand_over_edges(int which)
 /// decoder's layout; only a block that clears those is unpacked and checked in full.
 bool TurboDecoder::check(Crc24 crc, int which, std::span<DecodeJob> jobs)
 {
-    const auto terms = sum_crc_terms(*plan_, crc, which, state_);
     bool decided = false;
     for (int block = 0; block < std::ssize(jobs); ++block) {
         DecodeJob& job = jobs[block];
         int remainder = 0;
         for (int window = 0; window < plan_->windows; ++window) {
-            remainder ^= terms[block * plan_->windows + window];
+            remainder ^= state_.crc_sums[block * plan_->windows + window];
         }
         if (job.crc_ok || remainder != 0) {
             continue;

@@ -178,10 +178,10 @@ HWY_INLINE Metrics step_forward(const Metrics& alpha, const Branches<Second>& br
     return next;
 }
 
-/// Moves `beta` back over one row and writes that row's outputs.
+/// Moves `beta` back over one row, writes that row's outputs, and returns its posterior.
 template <bool ParityOutput, bool Second>
-HWY_INLINE void step_backward(const Pass& pass, int row, const Branches<Second>& branches,
-                              const Metrics& alpha, Metrics& beta)
+HWY_INLINE Words step_backward(const Pass& pass, int row, const Branches<Second>& branches,
+                               const Metrics& alpha, Metrics& beta)
 {
     if constexpr (ParityOutput) {
         write_parity_extrinsic(pass, row, branches, alpha, beta);
@@ -208,6 +208,7 @@ HWY_INLINE void step_backward(const Pass& pass, int row, const Branches<Second>&
     const Words informed = hn::Add(load_row(pass.systematic, row), extrinsic);
     store_row(permute(informed, load_row(pass.route_lanes, row)), pass.other_informed,
               pass.route_row[row]);
+    return posterior;
 }
 
 void send_rows(const WindowPlan& plan, int which, const SoftBit* from, SoftBit* to)
@@ -237,8 +238,8 @@ void prepare_inputs_lanes(const WindowPlan& plan, TurboState& state)
     send_rows(plan, 0, upper.systematic.data(), lower.systematic.data());
 }
 
-template <bool Second, bool ParityOutput>
-void run_pass(const WindowPlan& plan, int which, TurboState& state)
+template <bool Second, bool ParityOutput, bool SumsCrc>
+void run_pass(const WindowPlan& plan, int which, const int16_t* crc_terms, TurboState& state)
 {
     Constituent& own = state.constituents[which];
     const Pass pass = {own.systematic.data(),
@@ -268,6 +269,13 @@ void run_pass(const WindowPlan& plan, int which, TurboState& state)
     }
     store_edge(alpha, own.alpha);
 
+    Words remainder = hn::Zero(kWords);
+    const auto sum_crc = [&](Words posterior, int row) HWY_ATTR {
+        if constexpr (SumsCrc) {
+            const Words is_zero = hn::BroadcastSignBit(posterior);
+            remainder = hn::Xor(remainder, hn::AndNot(is_zero, load_row(crc_terms, row)));
+        }
+    };
     Metrics beta = load_edge(own.beta);
     for (int row = rows - 2; row >= 0; row -= 2) {
 #pragma GCC unroll 8
@@ -275,37 +283,27 @@ void run_pass(const WindowPlan& plan, int which, TurboState& state)
             alpha.state[s] = load_row(pass.alphas, row / 2 * kStates + s);
         }
         const auto even = branches_at<Second>(pass, row);
-        step_backward<ParityOutput>(pass, row + 1, branches_at<Second>(pass, row + 1),
-                                    step_forward(alpha, even), beta);
-        step_backward<ParityOutput>(pass, row, even, alpha, beta);
+        const auto odd = branches_at<Second>(pass, row + 1);
+        sum_crc(step_backward<ParityOutput>(pass, row + 1, odd, step_forward(alpha, even), beta),
+                row + 1);
+        sum_crc(step_backward<ParityOutput>(pass, row, even, alpha, beta), row);
         if (row % kNormalisedRows == 0) {
             normalise(beta);
         }
     }
     store_edge(beta, own.beta);
+    hn::StoreU(remainder, kWords, state.crc_sums.data());
 }
 
-void half_iteration_lanes(const WindowPlan& plan, int which, bool parity_output, TurboState& state)
+void half_iteration_lanes(const WindowPlan& plan, int which, bool parity_output,
+                          std::optional<Crc24> crc, TurboState& state)
 {
-    constexpr std::array passes = {run_pass<false, false>, run_pass<false, true>,
-                                   run_pass<true, false>, run_pass<true, true>};
-    passes[(state.has_second_parity ? 2 : 0) + (parity_output ? 1 : 0)](plan, which, state);
-}
-
-std::array<int16_t, kMaxDecoderLanes> sum_crc_terms_lanes(const WindowPlan& plan, Crc24 crc,
-                                                          int which, const TurboState& state)
-{
-    const SoftBit* posterior = state.constituents[which].posterior.data();
-    const int16_t* terms = plan.crc_terms(crc, which);
-    Words remainder = hn::Zero(kWords);
-#pragma GCC unroll 4
-    for (int row = 0; row < plan.rows; ++row) {
-        const Words is_zero = hn::BroadcastSignBit(load_row(posterior, row));
-        remainder = hn::Xor(remainder, hn::AndNot(is_zero, load_row(terms, row)));
-    }
-    std::array<int16_t, kMaxDecoderLanes> lanes{};
-    hn::StoreU(remainder, kWords, lanes.data());
-    return lanes;
+    // Only the commonest pass has a form without the sum.
+    constexpr std::array passes = {run_pass<false, false, true>, run_pass<false, true, true>,
+                                   run_pass<true, false, true>, run_pass<true, true, true>};
+    const int kind = (state.has_second_parity ? 2 : 0) + (parity_output ? 1 : 0);
+    const auto run = kind == 0 && !crc ? run_pass<false, false, false> : passes[kind];
+    run(plan, which, plan.crc_terms(crc.value_or(Crc24::A), which), state);
 }
 
 void decide_lanes(const WindowPlan& plan, int which, TurboState& state)
@@ -335,7 +333,6 @@ namespace gr::mimo_harq {
 HWY_EXPORT(lane_count);
 HWY_EXPORT(prepare_inputs_lanes);
 HWY_EXPORT(half_iteration_lanes);
-HWY_EXPORT(sum_crc_terms_lanes);
 HWY_EXPORT(decide_lanes);
 
 int decoder_lanes() { return HWY_DYNAMIC_DISPATCH(lane_count)(); }
@@ -345,15 +342,10 @@ void prepare_inputs(const WindowPlan& plan, TurboState& state)
     HWY_DYNAMIC_DISPATCH(prepare_inputs_lanes)(plan, state);
 }
 
-void half_iteration(const WindowPlan& plan, int which, bool parity_output, TurboState& state)
+void half_iteration(const WindowPlan& plan, int which, bool parity_output, std::optional<Crc24> crc,
+                    TurboState& state)
 {
-    HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, parity_output, state);
-}
-
-std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, Crc24 crc, int which,
-                                                    const TurboState& state)
-{
-    return HWY_DYNAMIC_DISPATCH(sum_crc_terms_lanes)(plan, crc, which, state);
+    HWY_DYNAMIC_DISPATCH(half_iteration_lanes)(plan, which, parity_output, crc, state);
 }
 
 void decide(const WindowPlan& plan, int which, TurboState& state)

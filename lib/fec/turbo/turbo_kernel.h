@@ -6,6 +6,7 @@
 #include "fec/turbo/window_plan.h"
 
 #include <array>
+#include <optional>
 #include <span>
 
 // The vector loops of the turbo decoder. All arrays are [row][lane], as WindowPlan lays them out.
@@ -36,6 +37,8 @@ struct TurboState {
     std::array<Constituent, 2> constituents;
     volk::vector<int16_t> alphas;    ///< [row][state][lane]
     volk::vector<int16_t> decisions; ///< [row / 16][lane]: 16 rows a word, the first on top
+    /// For each lane, the XOR of the plan's CRC terms where the last pass decided 1.
+    std::array<int16_t, kMaxDecoderLanes> crc_sums{};
 
     /// The inputs, in the order of the encoder's output.
     std::span<SoftBit* const> streams()
@@ -53,12 +56,10 @@ int decoder_lanes();
 /// Clips the inputs and gives the second decoder its systematic bits.
 void prepare_inputs(const WindowPlan& plan, TurboState& state);
 
-/// One max-log-MAP pass of constituent `which`, whose extrinsic output informs the other.
-void half_iteration(const WindowPlan& plan, int which, bool parity_output, TurboState& state);
-
-/// For each lane, the XOR of the plan's CRC terms where constituent `which` decides 1.
-std::array<int16_t, kMaxDecoderLanes> sum_crc_terms(const WindowPlan& plan, Crc24 crc, int which,
-                                                    const TurboState& state);
+/// One max-log-MAP pass of constituent `which`, whose extrinsic output informs the other. With a
+/// `crc`, it fills `crc_sums`.
+void half_iteration(const WindowPlan& plan, int which, bool parity_output, std::optional<Crc24> crc,
+                    TurboState& state);
 
 /// Brings the posterior of constituent `which` into the first one's order and array, and fills
 /// `decisions`. A tie decides 1, so that silence is not the all-zero block, whose CRC is valid.
