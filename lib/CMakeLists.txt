@@ -16,6 +16,12 @@ target_include_directories(gnuradio-mimo_harq PUBLIC
 target_compile_features(gnuradio-mimo_harq PUBLIC cxx_std_20)
 target_compile_definitions(gnuradio-mimo_harq PRIVATE MIMO_HARQ_HIGHWAY_MINOR=${hwy_VERSION_MINOR})
 target_compile_options(gnuradio-mimo_harq PRIVATE -fno-semantic-interposition)
+# oneTBB's templates synchronise inside its library, where ThreadSanitizer cannot see. So the one
+# file that has them is left out, and only tells the sanitizer of its hand-overs.
+if(CMAKE_CXX_FLAGS MATCHES "sanitize=thread")
+    set_source_files_properties(support/workers.cc PROPERTIES
+        COMPILE_OPTIONS -fno-sanitize=thread COMPILE_DEFINITIONS __SANITIZE_THREAD__)
+endif()
 target_link_libraries(gnuradio-mimo_harq
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft gnuradio::gnuradio-fec
     PRIVATE hwy::hwy Eigen3::Eigen PkgConfig::ZMQ OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)

@@ -38,7 +38,10 @@ int slots_for(int threads)
 
 class Workers::Pool {
 public:
-    Pool(int slots, int callers) : arena(slots, callers), has_workers_(slots > callers) {}
+    Pool(int slots, int callers)
+        : arena(slots, callers), slot_marks(slots), has_workers_(slots > callers)
+    {
+    }
 
     /// The one for all blocks that ask for so many threads.
     static std::shared_ptr<Pool> shared(int slots)
@@ -88,6 +91,8 @@ public:
     }
 
     tbb::task_arena arena;
+    /// Only their addresses matter: to ThreadSanitizer, the tasks of one slot follow each other.
+    std::vector<char> slot_marks;
 
 private:
     bool has_workers_;
@@ -135,13 +140,17 @@ void Workers::run(int first, int end, const Task& task)
         tbb::parallel_for(
             first, end,
             [&](int index) {
+                const int slot = tbb::this_task_arena::current_thread_index();
                 confirm_hand_over(this);
-                task(index, tbb::this_task_arena::current_thread_index());
-                announce_hand_over(this);
+                confirm_hand_over(&pool_->slot_marks[slot]);
+                task(index, slot);
+                announce_hand_over(&pool_->slot_marks[slot]);
             },
             tbb::simple_partitioner());
     });
-    confirm_hand_over(this);
+    for (char& mark : pool_->slot_marks) {
+        confirm_hand_over(&mark);
+    }
 }
 
 int task_slots() { return present != nullptr ? present->slots() : 1; }
