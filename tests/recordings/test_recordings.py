@@ -13,9 +13,7 @@ from gnuradio.mimo_harq.recordings.outputs import Output
 from support.command import addresses, background, error_line, finish, random_file, run, run_json
 
 
-@pytest.fixture(scope="module")
-def recorded(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("recording")
+def record(folder, options=""):
     sent, (near, far, feedback) = random_file(folder, 60_000), addresses(3)
     link = "--rate 3.84M --antennas 2x3"
     with (
@@ -24,9 +22,14 @@ def recorded(tmp_path_factory):
         ) as rx,
         background("channel", link, f"--samples-in {near} --samples-out {far}"),
     ):
-        run("tx", link, f"--samples-out {near} --feedback {feedback} --input", sent)
+        run("tx", link, options, f"--samples-out {near} --feedback {feedback} --input", sent)
         finish(rx)
     return folder
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    return record(tmp_path_factory.mktemp("recording"))
 
 
 def replayed(folder, *arguments):
@@ -47,15 +50,18 @@ def test_sigmf_by_any_of_its_names(recorded, tmp_path, name):
     assert replayed(tmp_path, "--replay", recorded / name) == (recorded / "sent").read_bytes()
 
 
-def test_16_bit_sigmf_and_raw_files(recorded, tmp_path):
-    sent, samples = (
-        (recorded / "sent").read_bytes(),
-        np.fromfile(recorded / "air.sigmf-data", np.complex64),
-    )
-    meta = copy_with(recorded, tmp_path, lambda facts: facts.update({"core:datatype": "ci16_le"}))
-    (8000 * samples.view(np.float32)).astype("<i2").tofile(meta.with_suffix(".sigmf-data"))
-    assert replayed(tmp_path, "--replay", meta) == sent
+def test_16_bit_sigmf(tmp_path):
+    # An adaptive MCS leaves blocks so near their threshold that the rounding could fail one.
+    record(tmp_path, "--scheme mmarq --modulation qpsk --code-rate 0.5")
+    meta = copy_with(tmp_path, tmp_path, lambda facts: facts.update({"core:datatype": "ci16_le"}))
+    parts = np.fromfile(tmp_path / "air.sigmf-data", np.float32)
+    (8000 * parts).astype("<i2").tofile(meta.with_suffix(".sigmf-data"))
+    assert replayed(tmp_path, "--replay", meta) == (tmp_path / "sent").read_bytes()
 
+
+def test_raw_files(recorded, tmp_path):
+    sent = (recorded / "sent").read_bytes()
+    samples = np.fromfile(recorded / "air.sigmf-data", np.complex64)
     samples.tofile(tmp_path / "all.cf32")
     assert replayed(tmp_path, "--rate 3.84M --antennas 2x3 --replay", tmp_path / "all.cf32") == sent
     separate = []
