@@ -76,8 +76,10 @@ void PilotWindow::advance(const ReceivedFrame& frame, const std::array<float, kM
     const float age = useful_age(doppler(), std::pow(10.0F, frame.snr_db / 10), format.symbols);
     const decltype(source_) source{grant.epoch, grant.cell, grant.antennas,
                                    grant.shape.pilots == Pilots::OfLayers};
-    // A precoder may change from frame to frame.
-    const bool same = std::exchange(source_, source) == source && grant.antennas != 0;
+    // A precoder may change from frame to frame. The plain receiver of version 1 keeps to one
+    // frame, as did the receiver whose reports chose the rates in that version's recordings.
+    const bool same = std::exchange(source_, source) == source && grant.antennas != 0 &&
+                      (format.rejecting || grant.shape.is_lean());
     usual_roughness_ = same ? usual_roughness_ : std::numeric_limits<float>::infinity();
     wants_earlier_ = same && age > static_cast<float>(format.symbols);
     layout_ = frame.layout.get();

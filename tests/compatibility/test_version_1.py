@@ -43,6 +43,11 @@ def test_recorded_frames(tmp_path):
     assert result["retransmissions"] > 0
 
 
+def test_a_recording_whose_blocks_have_no_margin(tmp_path):
+    run("rx --replay", STORED / "marginal.sigmf-meta", "--output", tmp_path / "out")
+    assert (tmp_path / "out").read_bytes() == PAYLOAD * 8
+
+
 def test_frames_from_a_transmitter_written_from_the_manual():
     link = LinkConfig(rate="1.92M", link_id=17)
     samples = other_end.frames(PAYLOAD, 17)

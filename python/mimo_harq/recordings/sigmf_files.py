@@ -11,6 +11,8 @@ from ..link_config import LinkConfig
 from ..samples.recording import Recording
 from ..samples.sigmf import FORMAT_VERSION
 
+_MOST_ITERATIONS = 64
+
 
 def _harmless(settings: dict[str, Any]) -> dict[str, Any]:
     """The link's settings but for the scheme, the host's threads, and any program."""
@@ -22,9 +24,21 @@ def _harmless(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _migrated(settings: dict[str, Any]) -> dict[str, Any]:
+    """The first release, which had no `rejection`, left blocks no margin against its own receiver.
+
+    So its recordings get the receiver that is most like that one, and more iterations.
+    """
+    iterations = settings.get("iterations")
+    if "rejection" in settings or not isinstance(iterations, int):
+        return settings
+    return settings | {"rejection": False, "iterations": min(4 * iterations, _MOST_ITERATIONS)}
+
+
 def implied_settings(recording: Recording) -> dict[str, Any]:
     """A recording that does not name the link's rate is taken to have been made at it."""
-    return ({"rate": recording.rate} if recording.rate else {}) | _harmless(recording.settings)
+    rate = {"rate": recording.rate} if recording.rate else {}
+    return rate | _migrated(_harmless(recording.settings))
 
 
 def metadata(
