@@ -172,7 +172,7 @@ def test_memory_stays_flat(tmp_path):
 
 def test_a_loopbacks_recording_is_valid_and_decodes_at_another_rate(tmp_path):
     sent = random_file(tmp_path, 20_000)
-    sturdy = "--scheme mmarq --modulation qpsk --code-rate 0.5 --snr 25"
+    sturdy = "--scheme mmarq --modulation qpsk --code-rate 0.5 --channel awgn --snr 25"
     run("loopback --rate 1.92M", sturdy, "--record air --input", sent, cwd=tmp_path)
     recording = sigmf.fromfile(tmp_path / "air")
     recording.validate()

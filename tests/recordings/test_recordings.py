@@ -13,16 +13,16 @@ from gnuradio.mimo_harq.recordings.outputs import Output
 from support.command import addresses, background, error_line, finish, random_file, run, run_json
 
 
-def record(folder, options=""):
+def record(folder, sending="", air=""):
     sent, (near, far, feedback) = random_file(folder, 60_000), addresses(3)
     link = "--rate 3.84M --antennas 2x3"
     with (
         background(
             "rx", link, f"--samples-in {far} --feedback {feedback} --record", folder / "air"
         ) as rx,
-        background("channel", link, f"--samples-in {near} --samples-out {far}"),
+        background("channel", link, air, f"--samples-in {near} --samples-out {far}"),
     ):
-        run("tx", link, options, f"--samples-out {near} --feedback {feedback} --input", sent)
+        run("tx", link, sending, f"--samples-out {near} --feedback {feedback} --input", sent)
         finish(rx)
     return folder
 
@@ -51,8 +51,8 @@ def test_sigmf_by_any_of_its_names(recorded, tmp_path, name):
 
 
 def test_16_bit_sigmf(tmp_path):
-    # An adaptive MCS leaves blocks so near their threshold that the rounding could fail one.
-    record(tmp_path, "--scheme mmarq --modulation qpsk --code-rate 0.5")
+    # Adaptation leaves blocks and headers so near their thresholds that rounding could fail one.
+    record(tmp_path, "--scheme mmarq --modulation qpsk --code-rate 0.5", "--channel awgn --snr 25")
     meta = copy_with(tmp_path, tmp_path, lambda facts: facts.update({"core:datatype": "ci16_le"}))
     parts = np.fromfile(tmp_path / "air.sigmf-data", np.float32)
     (8000 * parts).astype("<i2").tofile(meta.with_suffix(".sigmf-data"))
